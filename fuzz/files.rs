@@ -40,7 +40,8 @@ pub fn check_file(data: &[u8], signature: &str) {
     let cuts: Vec<usize> = [0].into_iter().chain(later).chain([file.len()]).collect();
     let parts = cuts.windows(2).map(|cut| &file[cut[0]..cut[1]]);
     let paths: Vec<_> = parts.enumerate().map(|(index, part)| written(index, part)).collect();
-    let means = Means { scratch: &Scratch::default(), memory: 16 << 20 };
+    let means =
+        Means { scratch: &Scratch::default(), memory: 22 << 20, progress: &|| Box::new(drop) };
     let (table, other) = (Table { skipped: 0 }, Table { skipped: 100 });
     let values: [&dyn Reference; 2] = [&table, &other];
     let namer = |_: &[String]| Some(Box::new(Table { skipped: 0 }) as _);

@@ -80,5 +80,5 @@ fn resume(object: &Value, text: &str) -> Result<()> {
     let constant = Constant::parse(&job.constant)?;
     let job = Job::new(&constant, window, &settings);
     let (_lock, state) = crate::cli::saving::open(&written(0, text.as_bytes()), &constant, job)?;
-    run_if_quick(Extraction::resume(&constant, window, &settings, state)?, &settings)
+    run_if_quick(Extraction::unplanned(&constant, window, &settings, state)?.planned()?, &settings)
 }

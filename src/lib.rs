@@ -14,6 +14,9 @@
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
 
+const _: () =
+    assert!(usize::BITS >= 64, "lengths and primes pass 2^32, so this needs a 64-bit target");
+
 mod arith;
 mod check;
 mod cli;

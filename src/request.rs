@@ -49,7 +49,7 @@ impl Request {
         self
     }
 
-    /// Sets the budget in bytes for the working memory: 128 MiB by default, and at least 8 MiB.
+    /// Sets the budget in bytes for the memory that the work allocates: 128 MiB by default, and at least 8 MiB.
     /// The string of digits comes on top.
     pub fn memory(mut self, bytes: u64) -> Self {
         self.settings.memory = bytes;

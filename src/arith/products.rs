@@ -30,3 +30,24 @@ pub fn bytes(bits: f64) -> f64 {
     (binary::bytes(bits) + thread_bytes(bits)).max(short(words.min(LONG)) as f64 + bits / 4.0)
         + tables
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use malachite_base::num::arithmetic::traits::PowerOf2;
+    use malachite_base::num::basic::traits::One;
+
+    /// Factors of all ones have the largest coefficients, and a product that is known.
+    #[test]
+    fn products_are_exact_on_both_sides_of_each_hand_over() {
+        let power = |words: usize| Natural::power_of_2(64 * words as u64);
+        for edge in [25, THREADED, LONG / 2, spectrum::MAX_LIMBS / 2] {
+            for few in edge - 1..=edge + 1 {
+                let (a, b) = (power(few) - Natural::ONE, power(few + 1) - Natural::ONE);
+                let exact = power(2 * few + 1) + Natural::ONE - power(few) - power(few + 1);
+                assert!(big::multiply(&a, &b) == exact, "{few}");
+                assert!([1, 2].iter().all(|&threads| multiply(&a, &b, threads) == exact), "{few}");
+            }
+        }
+    }
+}

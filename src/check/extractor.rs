@@ -14,6 +14,11 @@ pub const LONG_SECONDS: f64 = 600.0;
 
 /// Shows a check to its user. The default shows nothing.
 pub trait Watch {
+    /// Starts a display of the reading of a file. It is handed the offsets that are reached.
+    fn reading(&self) -> Box<dyn FnMut(u64)> {
+        Box::new(drop)
+    }
+
     /// Starts a display of some work of about `seconds`. It is handed the part done, from 0 to 1.
     fn progress(&self, _seconds: f64) -> Box<dyn FnMut(f64)> {
         Box::new(drop)

@@ -14,7 +14,7 @@ use super::report::Report;
 use super::step::Step;
 use super::validation::{self, Namer, Validation};
 use crate::read::source::{Held, Holdings};
-use crate::read::{self, Item, Known, Means, Opened, Sought};
+use crate::read::{Item, Known, Means, Opened, Reader, Sought};
 
 /// What the files are checked against.
 #[derive(Clone, Copy)]
@@ -72,6 +72,7 @@ impl<'a> Subject<'a> {
         paths: &[PathBuf],
         options: &Options,
         means: &Means,
+        starts_wrong: &dyn Fn(&mut Held) -> bool,
         visit: &mut dyn FnMut(Item),
     ) -> Result<()> {
         ensure!(options.window > 0, "a window needs at least one digit");
@@ -86,10 +87,8 @@ impl<'a> Subject<'a> {
                 Sought::any_of(values.iter().map(|&own| own as &dyn Known).collect())
             }
         };
-        read::each(paths, &sought, options.reading(), means, &mut |item| {
-            crate::run::code::unmap();
-            visit(item)
-        })
+        Reader { sought: &sought, reading: options.reading(), means, starts_wrong }
+            .each(paths, visit)
     }
 
     /// Does `work` with the constant that a validation file is to be checked against.
@@ -118,7 +117,10 @@ pub fn check(
     means: &Means,
 ) -> Result<Checked> {
     let (mut listing, mut results) = (Listing::default(), Vec::new());
-    subject.each(paths, options, means, &mut |Item { files, notes, opened }| {
+    let starts_wrong = |held: &mut Held| {
+        number::starts_wrong(held.source.as_mut(), subject.value(held.value), options)
+    };
+    subject.each(paths, options, means, &starts_wrong, &mut |Item { files, notes, opened }| {
         listing.files.extend(files.clone());
         let result = opened.and_then(|opened| match opened {
             Opened::Validation(text) => {
@@ -231,7 +233,7 @@ pub fn plan(
         }
     };
     let mut outcome = Ok(());
-    subject.each(paths, options, means, &mut |item| {
+    subject.each(paths, options, means, &|_| false, &mut |item| {
         if outcome.is_ok() {
             outcome = add(item);
         }

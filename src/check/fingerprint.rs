@@ -165,7 +165,11 @@ impl Search<'_> {
             }
             match self.compare(span, beyond, self.field)? {
                 Finding::Right => {}
-                Finding::Earlier(fault) => return self.locate(fault).map(Some),
+                Finding::Earlier(fault) => {
+                    let difference = self.locate(fault);
+                    task.reference.tell(Notice::Searched);
+                    return difference.map(Some);
+                }
                 Finding::First(difference) => return Ok(Some(difference)),
             }
         }
@@ -185,6 +189,7 @@ impl Search<'_> {
                 "two extractions contradict each other, or {CHANGED}"
             );
             let range = Span { from: self.good + 1, to: fault.position };
+            task.reference.tell(Notice::Searching(range));
             let suspect = match std::mem::replace(&mut fault.clue, Clue::None) {
                 Clue::Gap(gap) => self.burst(range, gap),
                 Clue::Lead(to) => (range.from..=range.to)

@@ -35,10 +35,8 @@ fn expressions() -> impl Iterator<Item = &'static str> {
 }
 
 pub fn values() -> &'static [Constant] {
-    static ALL: LazyLock<Vec<Constant>> = LazyLock::new(|| {
-        let texts = expressions().inspect(|_| crate::run::code::unmap_before(0.0));
-        texts.filter_map(|text| Constant::parse(text).ok()).collect()
-    });
+    static ALL: LazyLock<Vec<Constant>> =
+        LazyLock::new(|| expressions().filter_map(|text| Constant::parse(text).ok()).collect());
     &ALL
 }
 

@@ -79,7 +79,9 @@ impl Display for Entry {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let place = self.mismatch.as_ref().map(|wrong| &wrong.place);
         let file = place.and_then(|place| place.file.as_ref()).unwrap_or(&self.file);
-        write!(f, "{file}:")?;
+        // A CI runner would take such a line for a command. This way it still names the file.
+        let folder = if file.trim_start().starts_with("::") { "./" } else { "" };
+        write!(f, "{folder}{file}:")?;
         let (line, column) = place.map_or((self.line, self.column), |own| (own.line, own.column));
         if let Some((line, column)) = line.zip(column) {
             write!(f, "{line}:{column}:")?;

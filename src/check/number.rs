@@ -51,6 +51,19 @@ pub fn report(
     Ok(Report::new(reference.name(), files.to_vec(), source.contents(), outcome))
 }
 
+/// Whether a long number is wrong in its first digits, if the check would compare those and they
+/// are near enough to the point to cost little.
+pub fn starts_wrong(source: &mut dyn Source, reference: &dyn Reference, options: &Options) -> bool {
+    const NEAR: u64 = 1 << 20;
+    const DIGITS: u64 = 10_000;
+    let from = source.contents().span.from;
+    let window = if options.all || options.is_by_fingerprint() { DIGITS } else { windows::HEAD };
+    let first = Options { at: vec![from], window, all: false, samples: 0, ..options.clone() };
+    options.at.is_empty()
+        && from <= NEAR
+        && report(source, reference, &first, &[]).is_ok_and(|report| !report.is_match())
+}
+
 /// Whether the true digits that told which value a number is have settled all of it. If so,
 /// whether it is rounded.
 pub fn settled(held: &Held, options: &Options) -> Option<bool> {

@@ -5,6 +5,7 @@ use std::fmt::{self, Display, Formatter};
 use serde::Serialize;
 
 use crate::method::Method;
+use crate::read::source::Span;
 
 pub struct Probe {
     /// floor(|x| B^n) modulo the prime, for the n digits before the window.
@@ -93,6 +94,10 @@ pub enum Notice<'a> {
         position: u64,
         step: &'a Cost,
     },
+    /// A step of that search begins, with the first wrong digit among these positions.
+    Searching(Span),
+    /// The search has ended.
+    Searched,
     /// One base of a validation file is done.
     Base {
         base: u32,

@@ -47,7 +47,6 @@ impl Known for Extractor<'_> {
     }
 
     fn leading(&self, base: u32, count: usize) -> Result<String> {
-        crate::run::code::unmap_before(0.0);
         self.constant.leading(base, count)
     }
 

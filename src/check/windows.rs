@@ -7,7 +7,7 @@ use crate::read::source::{Contents, Span, merged};
 
 /// Even a spot check compares a file of up to this many digits whole.
 const WHOLE: u64 = 100_000;
-const HEAD: u64 = 1_000;
+pub const HEAD: u64 = 1_000;
 const TAIL: u64 = 100;
 /// Bounds the memory of the list. Long before this, `--all` is the cheaper way.
 const MOST_SAMPLES: u64 = 10_000;

@@ -7,16 +7,19 @@ use super::progress::Bar;
 use super::rounding::{deciding_digits, raised, rounds_up};
 use super::session::Take;
 use super::{Verdict, plan};
-use crate::constant::Constant;
+use crate::constant::{Constant, OnBoundary};
 use crate::method::Method;
 use crate::plan::Window;
 use crate::run::State;
-use anyhow::{Context, Result};
+use anyhow::{Context, Result, anyhow};
 use malachite_base::num::conversion::traits::ToStringBase;
 use serde_json::{Value, json};
 
-/// Hands the digits of a window to a taker. It gives None if the answer was a plan or a shard.
-pub type Source<'a> = &'a mut dyn FnMut(Window, Take) -> Result<Option<State>>;
+/// Hands the digits of a window to a taker: those of the question's constant, unless another is
+/// given. It gives None if the answer was a plan or a shard.
+pub type Source<'a> = &'a mut dyn FnMut(Option<&Constant>, Window, Take) -> Result<Option<State>>;
+
+const HALFWAY: &str = "cannot prove the rounding: the value is halfway, or too near that to tell";
 
 pub struct Question<'a> {
     pub args: &'a DigitsArgs,
@@ -47,10 +50,38 @@ impl Question<'_> {
         following: &dyn Fn(Window) -> Result<String>,
         verdict: &mut Verdict,
     ) -> Result<()> {
+        match self.answer_from(None, window, source, following, verdict) {
+            // The digits of a value such as sin(pi/6) cannot be proved, but its rounding can.
+            Err(error) if self.args.round && error.is::<OnBoundary>() => {
+                let last = window.position + window.count - 1;
+                let rounded = self.constant.rounded_at(window.base, last)?;
+                self.answer_from(Some(&rounded), window, source, following, verdict).map_err(
+                    |error| if error.is::<OnBoundary>() { anyhow!(HALFWAY) } else { error },
+                )
+            }
+            answered => answered,
+        }
+    }
+
+    /// If there is a `rounded` value, its digits are the answer as they stand.
+    fn answer_from(
+        &self,
+        rounded: Option<&Constant>,
+        window: Window,
+        source: Source,
+        following: &dyn Fn(Window) -> Result<String>,
+        verdict: &mut Verdict,
+    ) -> Result<()> {
         let (json, quiet) = (self.args.common.json, self.args.common.quiet);
-        let integer = match window.position {
-            0 => self.constant.integer_part()?.to_string_base(window.base as u8),
-            _ => String::new(),
+        // That of a rounded value is long work, so it waits until the plan has shown that it fits.
+        let integer = || -> Result<String> {
+            Ok(match window.position {
+                0 => rounded
+                    .unwrap_or(self.constant)
+                    .integer_part()?
+                    .to_string_base(window.base as u8),
+                _ => String::new(),
+            })
         };
         let (mut line, mut held) = (Line::new(self.constant, window, json), String::new());
         let is_negative = self.constant.negative;
@@ -63,17 +94,18 @@ impl Question<'_> {
             if !self.is_whole_value || line.is_open() {
                 return line.push(digits, method);
             }
-            let start = Shown { is_negative, digits: integer.clone(), places: 0 };
+            let start = Shown { is_negative, digits: integer()?, places: 0 };
             line.push(&(value(&start) + if window.count > 1 { "." } else { "" }), method)?;
             line.push(&digits[1..], method)
         };
-        let result = source(self.needed(window), &mut take);
+        let needed = if rounded.is_some() { window } else { self.needed(window) };
+        let result = source(rounded, needed, &mut take);
         if result.is_err() && line.is_open() {
             print("\n").ok();
         }
         let Some(state) = result? else { return Ok(()) };
 
-        let (mut fields, mut notes) = (Vec::new(), Vec::new());
+        let (integer, mut fields, mut notes) = (integer()?, Vec::new(), Vec::new());
         if let Some(plans) = state.compared.filter(|_| self.args.verify) {
             let [first, second] = plans.map(|compared| plan::describe(&compared, self.constant));
             notes.extend(
@@ -97,7 +129,10 @@ impl Question<'_> {
             let after = held.split_off(window.count as usize);
             held.replace_range(..integer.len().min(1), &integer);
             let cut = Shown { is_negative, places: held.len() - integer.len(), digits: held };
-            let (shown, hint) = self.judged(window, cut, &after, following)?;
+            let (shown, hint) = match rounded {
+                Some(_) => (cut, None),
+                None => self.judged(window, cut, &after, following)?,
+            };
             if let Some(expected) = &self.expected {
                 let wrong = expected.difference(window.position, &shown, self.is_whole_value);
                 if let Some((position, expected, found)) = &wrong {
@@ -142,9 +177,7 @@ impl Question<'_> {
             })
         };
         if self.args.round {
-            let is_up = rounds_up(self.constant, base, last, after).context(
-                "cannot prove the rounding: the value is halfway, or too near that to tell",
-            )?;
+            let is_up = rounds_up(self.constant, base, last, after).context(HALFWAY)?;
             let hint = "the expected digits are right but truncated; leave out --round";
             return Ok(if is_up { (up, is_expected(&cut).then_some(hint)) } else { (cut, None) });
         }

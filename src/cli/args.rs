@@ -166,9 +166,8 @@ impl RunArgs {
     pub fn settings(&self, common: &CommonArgs) -> Settings {
         Settings {
             guard_bits: self.guard_bits,
-            shard: self.shard,
             keep_digits: self.checkpoint.is_some() && self.shard.is_none(),
-            ..common.settings()
+            ..common.settings(self.shard)
         }
     }
 }

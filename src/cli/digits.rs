@@ -153,13 +153,20 @@ impl Command<'_> {
             None => {}
         }
         let silent = Settings { verify: false, keep_digits: false, ..settings };
+        // A checkpoint is that of the value itself, and only an expansion serves a rounded one.
+        let for_rounded = Settings { method: None, keep_digits: false, ..settings };
         for window in windows {
             self.answered += 1;
-            let mut source = |window: Window, take: Take| match self.sharing.get(window) {
-                Some((digits, state)) => take(digits, Method::Expand, &mut Bar::of(0.0, 0.0))
-                    .map(|()| Some(state.clone())),
-                None => session(std::mem::take(&mut is_first))
-                    .perform(constant, window, &settings, take),
+            let mut source = |rounded: Option<&Constant>, window: Window, take: Take| {
+                let session = session(std::mem::take(&mut is_first));
+                match (rounded, self.sharing.get(window)) {
+                    (Some(rounded), _) => session.perform(rounded, window, &for_rounded, take),
+                    (None, Some((digits, state))) => {
+                        take(digits, Method::Expand, &mut Bar::of(0.0, 0.0))
+                            .map(|()| Some(state.clone()))
+                    }
+                    (None, None) => session.perform(constant, window, &settings, take),
+                }
             };
             self.question.answer(
                 window,

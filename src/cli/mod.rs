@@ -9,6 +9,7 @@ mod expect;
 #[path = "../../fuzz/targets.rs"]
 mod fuzz;
 mod hash;
+mod inert;
 mod info;
 mod merge;
 mod mistakes;
@@ -44,7 +45,9 @@ const TROUBLE: u8 = 2;
 /// Runs the program on the process's arguments.
 pub fn main() -> ExitCode {
     crate::run::heap::keep_small();
-    crate::run::code::allow_unmapping();
+    // With this signal caught, a write past `ulimit -f` is an error like that of a full disk.
+    #[cfg(unix)]
+    signal_hook::flag::register(signal_hook::consts::SIGXFSZ, std::sync::Arc::default()).ok();
     let arguments: Vec<OsString> = std::env::args_os().map(shield_expression).collect();
     let mistake = || mistakes::explain(&arguments).map(anyhow::Error::msg);
     let outcome = match CommandLine::try_parse_from(&arguments) {
@@ -53,7 +56,12 @@ pub fn main() -> ExitCode {
             Err(mistake)
         }
         Err(error) if error.use_stderr() => {
-            error.print().ok();
+            // Clap quotes arguments as they are, so it is asked again with harmless ones.
+            let harmless = arguments.iter().map(inert::argument);
+            match CommandLine::try_parse_from(harmless) {
+                Err(again) if again.use_stderr() => again.print().unwrap_or_default(),
+                _ => output::note(error.kind()),
+            }
             return TROUBLE.into();
         }
         Err(help) => help.print().map(|()| Verdict::Good).map_err(output::failure),
@@ -70,7 +78,6 @@ pub fn main() -> ExitCode {
 }
 
 fn run(line: CommandLine) -> Result<Verdict> {
-    crate::run::code::unmap();
     match line.command {
         None => return digits::run(&line.digits),
         Some(Command::Check(args)) => return check::run(&args),

@@ -1,5 +1,6 @@
 //! Writing to the standard streams, without the panics of `println!`.
 
+use super::inert;
 use crate::constant::Constant;
 use crate::method::Method;
 use crate::plan::Window;
@@ -14,13 +15,18 @@ pub fn print(bytes: impl AsRef<[u8]>) -> Result<()> {
     stdout.write_all(bytes.as_ref()).and_then(|()| stdout.flush()).map_err(failure)
 }
 
+/// Prints a report that may quote what the user wrote.
+pub fn print_report(report: &str, is_json: bool) -> Result<()> {
+    print(if is_json { inert::json(report) } else { inert::text(report) })
+}
+
 pub fn failure(error: io::Error) -> anyhow::Error {
     anyhow::Error::new(error).context("cannot write to standard output")
 }
 
 /// A line on standard error. If that fails, there is nowhere left to say so.
 pub fn note(message: impl Display) {
-    io::stderr().write_all(format!("nthdigit: {message}\n").as_bytes()).ok();
+    io::stderr().write_all(inert::text(&format!("nthdigit: {message}\n")).as_bytes()).ok();
 }
 
 pub fn note_sign(constant: &Constant, quiet: bool) {

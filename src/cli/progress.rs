@@ -104,10 +104,11 @@ pub struct Bar {
 }
 
 impl Bar {
-    pub fn new(extraction: &Extraction, quiet: bool) -> Self {
-        match extraction.forecast.as_ref().filter(|_| !quiet && std::io::stderr().is_terminal()) {
-            Some(forecast) => Self::of(forecast.work, seconds(extraction)),
-            None => Self::of(0.0, 0.0),
+    /// Starts afresh, for all that is left of an extraction.
+    pub fn restart(&mut self, extraction: &Extraction) {
+        let is_shown = std::io::stderr().is_terminal() && !self.after_digits;
+        if let Some(forecast) = extraction.forecast.as_ref().filter(|_| is_shown) {
+            *self = Self::of(forecast.work, seconds(extraction));
         }
     }
 
@@ -168,6 +169,34 @@ impl Bar {
 impl Drop for Bar {
     fn drop(&mut self) {
         self.clear();
+    }
+}
+
+/// A line on standard error, if that is a terminal, for work whose end cannot be foreseen. It says
+/// what has been done, and promises nothing.
+pub struct Status {
+    /// None where there is no terminal.
+    started: Option<Instant>,
+    shown: Option<ProgressBar>,
+}
+
+impl Status {
+    pub fn start() -> Self {
+        Self { started: std::io::stderr().is_terminal().then(Instant::now), shown: None }
+    }
+
+    pub fn update(&mut self, done: std::fmt::Arguments) {
+        let Some(elapsed) = self.started.map(|started| started.elapsed()) else { return };
+        if elapsed >= BAR_AFTER {
+            let line = self.shown.get_or_insert_with(ProgressBar::new_spinner);
+            line.set_message(format!("{done}; {} s so far", elapsed.as_secs()));
+        }
+    }
+}
+
+impl Drop for Status {
+    fn drop(&mut self) {
+        self.shown.iter().for_each(ProgressBar::finish_and_clear);
     }
 }
 

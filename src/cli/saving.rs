@@ -105,6 +105,12 @@ impl<'a> Saver<'a> {
         self.saved = Instant::now();
         if let Err(error) = &result {
             bar.clear();
+            // A full disk may be mended while the run goes on. A limit on the size of files cannot.
+            let cause = error.downcast_ref::<std::io::Error>().map(std::io::Error::kind);
+            if cause == Some(std::io::ErrorKind::FileTooLarge) {
+                note(format_args!("cannot write the checkpoint {:?}: {error:#}", self.path));
+                std::process::exit(super::TROUBLE.into());
+            }
             note(format_args!(
                 "warning: cannot save the checkpoint {:?}, so the previous one stays: {error:#}",
                 self.path

@@ -32,35 +32,44 @@ impl Session<'_> {
         settings: &Settings,
         take: Take,
     ) -> Result<Option<State>> {
-        let (path, quiet) = (self.run.checkpoint.as_deref(), self.common.quiet);
+        let is_saved = settings.keep_digits || settings.shard.is_some();
+        let (path, quiet) =
+            (self.run.checkpoint.as_deref().filter(|_| is_saved), self.common.quiet);
         let job = Job::new(constant, window, settings);
         let (checkpoint, state) =
             path.map(|path| saving::open(path, constant, job)).transpose()?.unzip();
         let mut extraction =
-            Extraction::resume(constant, window, settings, state.unwrap_or_default())?;
+            Extraction::unplanned(constant, window, settings, state.unwrap_or_default())?;
+        let mut watcher = Watcher { bar: Bar::of(0.0, 0.0), saver: None, take };
+        if !self.run.plan {
+            note_sign(constant, quiet || !self.is_first || self.shows_sign);
+            extraction.run_opening(&mut watcher)?;
+        }
+        let mut extraction = extraction.planned()?;
         let room = extraction.ensure_memory();
         if self.run.plan {
             room.unwrap_or_else(|error| note(format_args!("warning: {error}")));
             return plan::show(&extraction, self.common.json, self.is_first).map(|()| None);
         }
         room?;
-        let saver = match checkpoint.zip(path) {
-            Some((file, path)) => Saver::start(file, path, self.run.checkpoint_every, &extraction)?,
-            None => None,
-        };
-        extraction.rows = saver.as_ref().map(|saver| saver.rows.clone());
-        note_sign(constant, quiet || !self.is_first || self.shows_sign);
+        if let Some((file, path)) = checkpoint.zip(path) {
+            watcher.saver = Saver::start(file, path, self.run.checkpoint_every, &extraction)?;
+        }
+        extraction.rows = watcher.saver.as_ref().map(|saver| saver.rows.clone());
         if !quiet {
             announce(&extraction);
+            watcher.bar.restart(&extraction);
         }
-        let mut watcher = Watcher::new(&extraction, quiet, saver, take);
-        if settings.shard.is_some() {
+        let state = if settings.shard.is_some() {
             let shard = extraction.run_shard(&mut watcher)?;
             watcher.bar.clear();
-            return print(shard.to_line()?).map(|()| None);
-        }
-        extraction.run(&mut watcher)?;
-        Ok(Some(extraction.state))
+            print(shard.to_line()?)?;
+            None
+        } else {
+            extraction.run(&mut watcher)?;
+            Some(extraction.state)
+        };
+        Ok(state)
     }
 }
 
@@ -69,12 +78,6 @@ struct Watcher<'a, 'b> {
     bar: Bar,
     saver: Option<Saver<'a>>,
     take: Take<'b>,
-}
-
-impl<'a, 'b> Watcher<'a, 'b> {
-    fn new(extraction: &Extraction, quiet: bool, saver: Option<Saver<'a>>, take: Take<'b>) -> Self {
-        Self { bar: Bar::new(extraction, quiet), saver, take }
-    }
 }
 
 impl Observer for Watcher<'_, '_> {

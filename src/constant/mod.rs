@@ -71,6 +71,28 @@ pub struct Enclosure {
     pub radius: Natural,
 }
 
+/// No error bound tells on which side of a digit boundary the value lies.
+#[derive(Debug)]
+pub struct OnBoundary(String);
+
+impl OnBoundary {
+    pub fn error(position: u64, base: u32, guard_bits: u64) -> anyhow::Error {
+        anyhow::Error::new(Self(format!(
+            "cannot prove the digits from position {position}: even {guard_bits} guard bits leave \
+             the value on a digit boundary, so it probably terminates in base {base}, or lies very \
+             near a number that does"
+        )))
+    }
+}
+
+impl std::fmt::Display for OnBoundary {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.0.fmt(formatter)
+    }
+}
+
+impl std::error::Error for OnBoundary {}
+
 impl Constant {
     /// A constant of the catalogue by any of its names, or an expression.
     pub fn parse(text: &str) -> Result<Self> {
@@ -86,9 +108,7 @@ impl Constant {
                 Sum { expression, binomial: None, entry: None }
             }
             Lowered::General(formula) => {
-                let (name, negative) = (text.to_owned(), formula.is_negative);
-                let formula = OnceLock::from(Ok(formula));
-                return Ok(Self { name, negative, is_sum: false, formula, ..Self::default() });
+                return Ok(Self::of_formula(text, formula));
             }
         };
         if let Some(entry) = entry {
@@ -123,6 +143,22 @@ impl Constant {
             "cannot prove any digit: the sum is zero, or too close to zero to tell its sign",
         )?;
         Ok(Self { negative, ..constant })
+    }
+
+    fn of_formula(name: &str, formula: Formula) -> Self {
+        let (name, negative) = (name.to_owned(), formula.is_negative);
+        Self {
+            name,
+            negative,
+            is_sum: false,
+            formula: OnceLock::from(Ok(formula)),
+            ..Self::default()
+        }
+    }
+
+    /// A value whose digits up to `position` are this one's, rounded to the nearest.
+    pub fn rounded_at(&self, base: u32, position: u64) -> Result<Self> {
+        Ok(Self::of_formula(&self.name, self.formula()?.plus_half_unit(base, position)))
     }
 
     /// Those of [`LEADING_BITS`] that are quick. A series of the paper's class may take them all.
@@ -183,7 +219,8 @@ impl Constant {
         if let Some(value) = self.rational() {
             let (above, below) = value.numerator_and_denominator_ref();
             let digits = above % below * wide_power(base.into(), count as u64) / below;
-            return Ok(format!("{:0>count$}", digits.to_string_base(base as u8)));
+            let digits = digits.to_string_base(base as u8);
+            return Ok("0".repeat(count.saturating_sub(digits.len())) + &digits);
         }
         let bits = count as u64 * u64::from(base.ilog2() + 1);
         let balls = Balls { bits, threads: 1, work: &AtomicU64::new(0) };
@@ -213,13 +250,16 @@ impl Constant {
         if let Some(value) = self.rational() {
             return Ok(value.numerator_ref() / value.denominator_ref());
         }
-        const UNPROVED: &str =
-            "cannot prove the units digit: the sum is an integer, or too close to one";
+        let unproved = |what: &str| {
+            OnBoundary(format!(
+                "cannot prove the units digit: the {what} is an integer, or too close to one"
+            ))
+        };
         if !self.is_sum {
-            return self
+            return Ok(self
                 .formula()?
-                .integer_part(more_bits)
-                .context(UNPROVED.replace("sum", "value"));
+                .integer_part(more_bits)?
+                .ok_or_else(|| unproved("value"))?);
         }
         for bits in self.precisions().map(|bits| bits + more_bits) {
             let Enclosure { middle, radius } = self.expression.enclose(bits);
@@ -229,7 +269,7 @@ impl Constant {
                 return Ok(high);
             }
         }
-        bail!(UNPROVED)
+        bail!(unproved("sum"))
     }
 }
 

@@ -106,10 +106,12 @@ impl Planner<'_> {
         let mut plans = self.candidates(window, guard_bits);
         if let Some((_, plan)) = self.best(plans.iter().copied()) {
             return Ok(self.or_expansion(plan));
-        } else if self.method == Some(Method::Expand) {
-            self.constant.formula()?;
         }
-        plans.extend(self.expansion(window, guard_bits, 0));
+        match self.expansion(window, guard_bits, 0) {
+            Some(Ok(plan)) => plans.push(plan),
+            Some(Err(refusal)) if plans.is_empty() => return Err(refusal),
+            _ => {}
+        }
         self.best(plans.last().copied()).map(|(_, plan)| plan).ok_or_else(|| {
             let (method, position) = (self.method.map_or("any method", Method::name), window.position);
             match self.least_bytes(&plans) {
@@ -131,7 +133,9 @@ impl Planner<'_> {
             ..first.window
         };
         let mut plans = Self { method: None, ..*self }.candidates(window, guard_bits);
-        plans.extend(self.expansion(window, guard_bits, 61).filter(|_| first.is_expansion()));
+        if first.is_expansion() {
+            plans.extend(self.expansion(window, guard_bits, 61).and_then(Result::ok));
+        }
         let (same, other): (Vec<Plan>, Vec<Plan>) = plans
             .into_iter()
             .partition(|plan| formula(&plan.parameters) == formula(&first.parameters));

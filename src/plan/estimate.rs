@@ -2,12 +2,11 @@
 
 use std::sync::LazyLock;
 
-/// The program's own code and data, its main thread, and the allocator's slack. About 5 MiB is
-/// usual, but a kernel that caches the binary in large pages maps more of it.
-const PROGRAM_BYTES: f64 = 6.25 * MIB;
+/// The program's own data, its main thread, and the allocator's slack. Its code does not count.
+const PROGRAM_BYTES: f64 = 3.0 * MIB;
 
-/// The code and tables for long numbers, which a wide window pages in, and what earlier pieces of
-/// such a window leave in the allocator.
+/// The tables for long numbers, which a wide window needs, and what earlier pieces of such a window
+/// leave in the allocator.
 const WIDE_PROGRAM_BYTES: f64 = 0.6 * MIB;
 
 /// A worker's stack and allocator arena, and a batch of lanes.
@@ -73,7 +72,7 @@ impl Estimate {
         THREAD_BYTES + 3.0 * self.sum_bytes
     }
 
-    /// Peak resident memory. Turning the total into digits takes several more sums' worth.
+    /// The peak of allocated memory. Turning the total into digits takes several more sums' worth.
     pub fn bytes(&self, crew: Crew) -> f64 {
         let shared = self.stages.iter().map(|stage| stage.shared_bytes).fold(0.0, f64::max);
         PROGRAM_BYTES

@@ -18,7 +18,7 @@ use crate::arith::ball::{Balls, Spelled};
 use crate::arith::field::{Field, Residue};
 use crate::arith::splitter::{remainder, wide_power};
 use crate::arith::sum::{COLUMN_BITS, Sum};
-use crate::constant::Constant;
+use crate::constant::{Constant, OnBoundary};
 use crate::method::{Parameters, Shift, Stages};
 use anyhow::{Result, ensure};
 use malachite_base::num::arithmetic::traits::DivMod;
@@ -116,6 +116,9 @@ impl Plan {
         let columns = Self::columns_for(target, 0.0)..=Self::columns_for(target, 1e30);
         ensure!(columns.contains(&self.columns), "a sum of the wrong width");
         let (mut stages, accuracy) = self.parameters.prepare(constant, window.shift())?;
+        if self.is_expansion() {
+            constant.formula()?.ensure_in_range(self.expanded_bits(), window.base)?;
+        }
         let proved = accuracy - window.bits(window.position - 1);
         ensure!(proved >= target as f64, "it cuts the series off too early");
         if self.modulus.is_some() {
@@ -197,12 +200,9 @@ impl Plan {
     /// The guard bits to try next when these prove nothing, unless it is time to give up.
     pub fn more_guard_bits(&self) -> Result<u64> {
         let Self { guard_bits, window: Window { position, base, .. }, .. } = *self;
-        ensure!(
-            guard_bits < LAST_GUARD_BITS,
-            "cannot prove the digits from position {position}: even {guard_bits} guard bits leave \
-             the value on a digit boundary, so the sum probably terminates in base {base}, or \
-             lies very near a number that does"
-        );
+        if guard_bits >= LAST_GUARD_BITS {
+            return Err(OnBoundary::error(position, base, guard_bits));
+        }
         Ok((4 * guard_bits).max(guard_bits + 8).min(LAST_GUARD_BITS))
     }
 }

@@ -9,6 +9,9 @@ const SHORTEST: u64 = 1024;
 /// A piece is at most this many times all before it, so that they cost little beside it.
 const GROWTH: u64 = 8;
 
+/// The search for a piece's length ends at one that takes this many times as long as the best.
+const WORSE: f64 = 1.25;
+
 /// Expansions before the last reach at most one part in this many of the way.
 const SHARED: u64 = 32;
 
@@ -74,10 +77,16 @@ impl Planner<'_> {
             (count > SHORTEST).then(|| count.div_ceil(2))
         });
         let total = |count: u64| score((widest - count) / 2, count) * widest as f64 / count as f64;
-        let best = halves.map(|count| (total(count), count)).min_by(|a, b| a.0.total_cmp(&b.0));
-        let count =
-            best.filter(|best| best.0.is_finite()).map_or(SHORTEST.min(left), |best| best.1);
-        piece(0, count)
+        let mut best = (f64::INFINITY, SHORTEST.min(left));
+        for count in halves {
+            match total(count) {
+                time if time < best.0 => best = (time, count),
+                // Past their best length, narrower pieces only get slower.
+                time if time > WORSE * best.0 => break,
+                _ => {}
+            }
+        }
+        piece(0, best.1)
     }
 
     /// Fails, before any work is done, if some digit of the window is out of reach.
@@ -119,9 +128,14 @@ impl Planner<'_> {
             done += repeats * count;
         }
         if forecast.pieces > 1 {
-            self.next_piece(window, window.count.saturating_sub(2 * SHORTEST), guard_bits)?;
+            self.last_piece(window, guard_bits)?;
         }
         Ok(forecast)
+    }
+
+    /// A plan for the window's last digits. If there is one, the others are within reach too.
+    pub fn last_piece(&self, window: Window, guard_bits: u64) -> Result<Plan> {
+        self.next_piece(window, window.count.saturating_sub(2 * SHORTEST), guard_bits)
     }
 
     pub fn forecast_plan(&self, plan: Plan, threads: usize) -> Result<Forecast> {

@@ -8,7 +8,7 @@ use std::fmt::{self, Display, Formatter};
 use std::fs::File;
 use std::io::{self, ErrorKind, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
-use std::rc::Rc;
+use std::rc::{Rc, Weak};
 
 use anyhow::{Result, bail, ensure};
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE};
@@ -21,6 +21,10 @@ use crate::arith::scratch::Scratch;
 /// The most bytes in a row that may hold none of the digits. Past that, an input is refused.
 pub const BARREN: u64 = 16 << 20;
 
+/// A stream of more bytes than the first of these is judged by the second, before the rest is copied.
+const LONG_STREAM: u64 = 16 << 20;
+pub const START: u64 = 1 << 20;
+
 /// A copy no longer than this never touches the disk.
 const COPY_IN_MEMORY: usize = 256 << 10;
 const SNIFFED: u64 = 4096;
@@ -32,11 +36,18 @@ const SIGNATURES: [(&[u8], &str); 4] = [
     (b"\0\0\xfe\xff", "UTF-32 text; convert it to UTF-8"),
 ];
 
+/// Is told each offset that is reached, in a file or in what is unpacked from it.
+pub type Meter = RefCell<Box<dyn FnMut(u64)>>;
+
 /// A place in some bytes. A clone is another place in the same.
 #[derive(Clone)]
 pub struct Input {
     bytes: Rc<RefCell<Bytes>>,
     position: u64,
+    /// Where it is taken to end, if that is before the end of its bytes.
+    end: u64,
+    /// This lasts only while the file is being opened.
+    meter: Weak<Meter>,
 }
 
 enum Bytes {
@@ -96,31 +107,35 @@ pub fn name(path: &Path) -> String {
 }
 
 impl Input {
-    pub fn open(path: &Path, scratch: &Scratch) -> Result<Self> {
-        if path == "-" {
-            return Ok(Self::copy_of(io::stdin(), scratch, false));
-        }
-        let file = File::open(path)?;
-        let metadata = file.metadata()?;
-        ensure!(!metadata.is_dir(), "this is a directory, not a file");
-        if !metadata.is_file() {
-            return Ok(Self::copy_of(file, scratch, false));
-        }
-        Ok(Self::of(Bytes::File { path: path.to_owned(), file: Some(file) }))
+    pub fn open(path: &Path, scratch: &Scratch, meter: &Rc<Meter>) -> Result<Self> {
+        let bytes = if path == "-" {
+            Bytes::copy_of(io::stdin(), scratch, false)
+        } else {
+            let file = File::open(path)?;
+            let metadata = file.metadata()?;
+            ensure!(!metadata.is_dir(), "this is a directory, not a file");
+            match metadata.is_file() {
+                true => Bytes::File { path: path.to_owned(), file: Some(file) },
+                false => Bytes::copy_of(file, scratch, false),
+            }
+        };
+        Ok(Self::of(bytes, Rc::downgrade(meter)))
     }
 
-    pub fn unpacked(decoder: impl Read + 'static, scratch: &Scratch) -> Self {
-        Self::copy_of(decoder, scratch, true)
+    /// What `decoder` makes of this input.
+    pub fn unpacked(&self, decoder: impl Read + 'static, scratch: &Scratch) -> Self {
+        Self::of(Bytes::copy_of(decoder, scratch, true), self.meter.clone())
     }
 
-    fn copy_of(reader: impl Read + 'static, scratch: &Scratch, is_archive: bool) -> Self {
-        let stored = tempfile::spooled_tempfile_in(COPY_IN_MEMORY, &scratch.folder);
-        let (rest, scratch) = (Ok(Some(Box::new(reader) as Box<dyn Read>)), scratch.clone());
-        Self::of(Bytes::Copy(Copy { stored, length: 0, rest, is_archive, scratch }))
+    fn of(bytes: Bytes, meter: Weak<Meter>) -> Self {
+        Self { bytes: Rc::new(RefCell::new(bytes)), position: 0, end: u64::MAX, meter }
     }
 
-    fn of(bytes: Bytes) -> Self {
-        Self { bytes: Rc::new(RefCell::new(bytes)), position: 0 }
+    /// Its first [`START`] bytes as an input of their own, if it is a stream that is long to copy.
+    pub fn start_of_long_stream(&self) -> io::Result<Option<Self>> {
+        let is_copy = matches!(*self.bytes.borrow(), Bytes::Copy(_));
+        let is_long = is_copy && self.size(LONG_STREAM + 1)? > LONG_STREAM;
+        Ok(is_long.then(|| Self { end: START, ..self.clone() }))
     }
 
     /// Lets go of the file until it is read again.
@@ -142,7 +157,9 @@ impl Input {
     pub fn size(&self, enough: u64) -> io::Result<u64> {
         match &mut *self.bytes.borrow_mut() {
             Bytes::File { path, .. } => Ok(path.metadata()?.len()),
-            Bytes::Copy(copy) => copy.reach(enough).map(|()| copy.length),
+            Bytes::Copy(copy) => {
+                copy.reach(enough.min(self.end), &self.meter).map(|()| copy.length.min(self.end))
+            }
         }
     }
 
@@ -151,7 +168,8 @@ impl Input {
     pub fn finish_archive(&self, to_the_end: bool) -> Result<()> {
         if let Bytes::Copy(copy) = &mut *self.bytes.borrow_mut() {
             let more = if to_the_end { u64::MAX } else { BARREN };
-            copy.reach(copy.length.saturating_add(if copy.is_archive { more } else { 0 }))?;
+            let length = copy.length.saturating_add(if copy.is_archive { more } else { 0 });
+            copy.reach(length.min(self.end), &self.meter)?;
             copy.rest.as_ref().map_err(|message| Own::error(message.clone()))?;
         }
         Ok(())
@@ -166,16 +184,32 @@ impl Input {
         if encoding == UTF_8 {
             return self;
         }
-        let (mut builder, start) = (DecodeReaderBytesBuilder::new(), Self { position: 0, ..self });
-        Self::copy_of(builder.encoding(Some(encoding)).build(start), scratch, false)
+        let (mut builder, meter) = (DecodeReaderBytesBuilder::new(), self.meter.clone());
+        let decoder = builder.encoding(Some(encoding)).build(Self { position: 0, ..self });
+        Self::of(Bytes::copy_of(decoder, scratch, false), meter)
+    }
+}
+
+impl Bytes {
+    fn copy_of(reader: impl Read + 'static, scratch: &Scratch, is_archive: bool) -> Self {
+        let stored = tempfile::spooled_tempfile_in(COPY_IN_MEMORY, &scratch.folder);
+        let (rest, scratch) = (Ok(Some(Box::new(reader) as Box<dyn Read>)), scratch.clone());
+        Self::Copy(Copy { stored, length: 0, rest, is_archive, scratch })
+    }
+}
+
+fn report(meter: &Weak<Meter>, offset: u64) {
+    if let Some(meter) = meter.upgrade() {
+        meter.borrow_mut()(offset);
     }
 }
 
 impl Copy {
     /// Copies until `length` bytes are stored, or all.
-    fn reach(&mut self, length: u64) -> io::Result<()> {
+    fn reach(&mut self, length: u64, meter: &Weak<Meter>) -> io::Result<()> {
         let mut buffer = Vec::new();
         while self.length < length {
+            report(meter, self.length);
             let rest = self.rest.as_mut().map_err(|message| Own::error(message.clone()))?;
             let Some(reader) = rest else { break };
             buffer.resize(64 << 10, 0);
@@ -235,7 +269,11 @@ fn sniff(head: &[u8]) -> Result<Kind> {
 
 impl Read for Input {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let start = SeekFrom::Start(self.position);
+        let (start, left) =
+            (SeekFrom::Start(self.position), self.end.saturating_sub(self.position));
+        let wanted = buffer.len().min(left as usize);
+        let buffer = &mut buffer[..wanted];
+        report(&self.meter, self.position);
         let count = match &mut *self.bytes.borrow_mut() {
             Bytes::File { path, file } => {
                 let file = match file {
@@ -245,7 +283,7 @@ impl Read for Input {
                 file.seek(start).and_then(|_| file.read(buffer))?
             }
             Bytes::Copy(copy) => {
-                copy.reach(self.position.saturating_add(1))?;
+                copy.reach(self.position.saturating_add(1), &self.meter)?;
                 copy.stored.seek(start).and_then(|_| copy.stored.read(buffer))?
             }
         };

@@ -17,21 +17,37 @@ pub mod validation;
 mod values;
 mod ycd;
 
+use std::cell::RefCell;
 use std::path::{Path, PathBuf};
+use std::rc::Rc;
 
 use anyhow::{Context, Result, bail, ensure};
 
 use crate::arith::scratch::Scratch;
 pub use input::name;
-use input::{Input, Kind};
+use input::{Input, Kind, START};
 pub use likeness::Known;
 pub use sought::Sought;
-use source::{Holdings, POSITION_LIMIT, Reading};
+use source::{Contents, Held, Holdings, POSITION_LIMIT, Reading};
 
-/// Where pipes and archives are copied to, and the memory that unpacking may take.
+/// What the reading of files may use.
 pub struct Means<'a> {
+    /// Where pipes and archives are copied to.
     pub scratch: &'a Scratch,
+    /// The whole budget.
     pub memory: u64,
+    /// Starts a display for one file, which is handed the offsets that are reached.
+    pub progress: &'a dyn Fn() -> Box<dyn FnMut(u64)>,
+}
+
+/// What is to be read from files, and how.
+#[derive(Clone, Copy)]
+pub struct Reader<'a> {
+    pub sought: &'a Sought<'a>,
+    pub reading: Reading,
+    pub means: &'a Means<'a>,
+    /// Whether the first digits of a number are wrong. It is asked of the start of a long stream.
+    pub starts_wrong: &'a dyn Fn(&mut Held) -> bool,
 }
 
 pub enum Opened<'a> {
@@ -47,75 +63,128 @@ pub struct Item<'a> {
     pub opened: Result<Opened<'a>>,
 }
 
-/// Opens the files one at a time, and then any .ycd blocks as one set. `-` is standard input.
-pub fn each<'a>(
-    paths: &[PathBuf],
-    sought: &'a Sought<'a>,
-    reading: Reading,
-    means: &Means,
-    visit: &mut dyn FnMut(Item<'a>),
-) -> Result<()> {
-    ensure!(
-        reading.base.is_none_or(|base| (2..=36).contains(&base)),
-        "the base must be from 2 to 36"
-    );
-    ensure!(reading.start.is_none_or(|start| start < POSITION_LIMIT), "--start is too large");
+impl<'a> Reader<'a> {
+    /// Opens the files one at a time, and then any .ycd blocks as one set. `-` is standard input.
+    pub fn each(self, paths: &[PathBuf], visit: &mut dyn FnMut(Item<'a>)) -> Result<()> {
+        let Reading { base, start, .. } = self.reading;
+        ensure!(base.is_none_or(|base| (2..=36).contains(&base)), "the base must be from 2 to 36");
+        ensure!(start.is_none_or(|start| start < POSITION_LIMIT), "--start is too large");
 
-    let (mut blocks, mut of_set, mut set_notes) = (Vec::new(), Vec::new(), Vec::new());
-    for path in paths {
-        let (files, mut notes) = (vec![name(path)], Vec::new());
-        match open(path, sought, reading, means, &mut blocks, &mut notes).transpose() {
-            Some(opened) => visit(Item { files, notes, opened }),
-            None => {
-                of_set.extend(files);
-                set_notes.extend(notes);
+        let (mut set, mut of_set, mut set_notes) = (Set::default(), Vec::new(), Vec::new());
+        for path in paths {
+            let (files, mut notes) = (vec![name(path)], Vec::new());
+            match self.open(path, &mut set, &mut notes).transpose() {
+                Some(opened) => visit(Item { files, notes, opened }),
+                None => {
+                    of_set.extend(files);
+                    set_notes.extend(notes);
+                }
             }
         }
+        if !of_set.is_empty() {
+            let opened = ycd::open(set.blocks, self.sought, self.reading).map(Opened::Digits);
+            visit(Item { files: of_set, notes: set_notes, opened });
+        }
+        Ok(())
     }
-    if !of_set.is_empty() {
-        let opened = ycd::open(blocks, sought, reading).map(Opened::Digits);
-        visit(Item { files: of_set, notes: set_notes, opened });
-    }
-    Ok(())
-}
 
-/// `None` if the file holds only `blocks`.
-fn open<'a>(
-    path: &Path,
-    sought: &'a Sought<'a>,
-    reading: Reading,
-    means: &Means,
-    blocks: &mut Vec<ycd::Block>,
-    notes: &mut Vec<String>,
-) -> Result<Option<Opened<'a>>> {
-    let input = Input::open(path, means.scratch).with_context(|| name(path))?;
-    let members = packed::unpack(name(path), input, means.scratch, means.memory, notes);
-    let members = members.with_context(|| name(path))?;
-    let is_alone = members.len() == 1;
-    let mut opened = None;
-    for (name, input) in members {
-        let mut open = |mut input: Input| match input.kind()? {
+    /// `None` if the file holds only blocks, which join the `set`.
+    fn open(
+        self,
+        path: &Path,
+        set: &mut Set,
+        notes: &mut Vec<String>,
+    ) -> Result<Option<Opened<'a>>> {
+        let meter = Rc::new(RefCell::new((self.means.progress)()));
+        let input = Input::open(path, self.means.scratch, &meter).with_context(|| name(path))?;
+        let members = packed::unpack(name(path), input, self.means, notes);
+        let members = members.with_context(|| name(path))?;
+        let is_alone = members.len() == 1;
+        let mut opened = None;
+        for (name, mut input) in members {
+            if set.is_settled && matches!(input.kind(), Ok(Kind::Ycd)) {
+                continue;
+            }
+            let (content, is_cut) = self.member(&name, input).with_context(|| name.clone())?;
+            notes.extend(is_cut.then(|| {
+                format!(
+                    "the start is wrong, so only the first {} MiB of {name} was read",
+                    START >> 20
+                )
+            }));
+            match content {
+                Content::Block(block) if is_cut => {
+                    *set = Set { blocks: vec![block], is_settled: true }
+                }
+                Content::Block(block) => set.blocks.push(block),
+                Content::Whole(whole) if is_alone => opened = Some(whole),
+                Content::Whole(_) => {
+                    bail!("{name}: it is not a .ycd file, as the others in its archive are")
+                }
+            }
+        }
+        Ok(opened)
+    }
+
+    /// Also says whether this is only the start of a stream, which has made the rest needless.
+    fn member(self, name: &str, input: Input) -> Result<(Content<'a>, bool)> {
+        let of_start = Self { reading: Reading { may_be_cut: true, ..self.reading }, ..self };
+        if let Some(start) = input.start_of_long_stream()?
+            && of_start.is_settled_by(name, start.clone())
+        {
+            return Ok((of_start.content(name, start)?, true));
+        }
+        let content = self.content(name, input.clone());
+        // Damage to an archive is the cause of whatever else is wrong with its text.
+        input.finish_archive(content.is_ok())?;
+        Ok((content?, false))
+    }
+
+    /// Whether the `start` of a stream is a long number that is wrong, or that is no known value.
+    /// Another known value settles nothing, since the one that is sought may follow it.
+    fn is_settled_by(self, name: &str, start: Input) -> bool {
+        let holdings = match self.content(name, start) {
+            Ok(Content::Block(block)) => ycd::open(vec![block], self.sought, self.reading),
+            Ok(Content::Whole(Opened::Digits(holdings))) => Ok(holdings),
+            Ok(Content::Whole(Opened::Validation(_))) => return false,
+            Err(error) => return error.is::<census::UnknownDigits>(),
+        };
+        holdings.into_iter().flat_map(|holdings| holdings.numbers).any(|mut held| {
+            let Contents { span, hint, .. } = held.source.contents();
+            span.count() > START / 64 && hint.is_none() && (self.starts_wrong)(&mut held)
+        })
+    }
+
+    fn content(self, name: &str, mut input: Input) -> Result<Content<'a>> {
+        let Self { sought, reading, means, .. } = self;
+        Ok(Content::Whole(match input.kind()? {
             Kind::Ycd | Kind::Values if reading.lines.is_some() => {
                 bail!("it has no lines; leave out --lines")
             }
-            Kind::Ycd => ycd::Block::open(&name, input, reading.may_be_cut)
-                .map(|own| blocks.push(own))
-                .map(|()| None),
-            _ if !is_alone => bail!("it is not a .ycd file, as the others in its archive are"),
-            Kind::Values => {
-                values::open(input, name.clone(), sought, reading).map(Opened::Digits).map(Some)
+            Kind::Ycd => {
+                return ycd::Block::open(name, input, reading.may_be_cut).map(Content::Block);
             }
+            Kind::Values => Opened::Digits(values::open(input, name.into(), sought, reading)?),
             Kind::Text(encoding) => {
                 let mut input = input.decoded(encoding, means.scratch);
-                Ok(Some(match validation::is_validation(&input.head(validation::SNIFFED)?) {
+                match validation::is_validation(&input.head(validation::SNIFFED)?) {
                     true => Opened::Validation(input.head(validation::READ)?),
                     false => Opened::Digits(census::open(input, sought, reading)?),
-                }))
+                }
             }
-        };
-        let found = open(input.clone());
-        // Damage to an archive is the cause of whatever else is wrong with its text.
-        opened = input.finish_archive(found.is_ok()).and(found).with_context(|| name.clone())?;
+        }))
     }
-    Ok(opened)
+}
+
+enum Content<'a> {
+    Block(ycd::Block),
+    Whole(Opened<'a>),
+}
+
+/// The .ycd blocks so far.
+#[derive(Default)]
+struct Set {
+    blocks: Vec<ycd::Block>,
+    /// Whether it is one block whose start is wrong, so that the others need not be unpacked.
+    is_settled: bool,
 }

@@ -1,18 +1,27 @@
 //! Archives, known by their first bytes: gzip, bzip2, xz, zstd and zip.
 
+use std::cell::RefCell;
+use std::collections::VecDeque;
 use std::io::{self, BufRead, BufReader, ErrorKind, Read, Seek, SeekFrom};
+use std::rc::Rc;
 
 use anyhow::{Context, Result, anyhow, bail, ensure};
+use bzip2::bufread::BzDecoder;
 use flate2::bufread::GzDecoder;
 use ruzstd::decoding::errors::{FrameDecoderError, ReadFrameHeaderError};
 use ruzstd::decoding::{BlockDecodingStrategy, FrameDecoder};
 
+use super::Means;
 use super::input::{BARREN, Input, Own};
 use super::source::escaped;
-use crate::arith::scratch::Scratch;
+use crate::plan::TooSmall;
+use crate::run::machine;
 
 /// Archives within archives, such as gzip files in a zip.
 const DEEPEST: u32 = 3;
+
+/// What the program and the reader hold while an archive is unpacked.
+const READING_BYTES: u64 = 6 << 20;
 
 /// What bzip2's largest block takes, less what the rest of a check would hold by then.
 const BZIP2_BYTES: u64 = 2 << 20;
@@ -39,6 +48,8 @@ impl Format {
             // The second is a frame to be skipped, which pzstd begins with.
             [0x28, 0xb5, 0x2f, 0xfd, ..] | [0x50..=0x5f, 0x2a, 0x4d, 0x18, ..] => Some(Self::Zstd),
             [b'P', b'K', 3, 4, ..] | [b'P', b'K', 5, 6, ..] => Some(Self::Zip),
+            // A zip that was made to be split begins with a mark, even if one part was enough.
+            [b'P', b'K', 7, 8, ..] | [b'P', b'K', b'0', b'0', b'P', b'K', 3, 4] => Some(Self::Zip),
             _ => None,
         }
     }
@@ -49,12 +60,11 @@ impl Format {
 }
 
 /// The files that `input` stands for, with what messages call them: itself, if it is no archive.
-/// Each is unpacked as it is read, with at most `memory`.
+/// Each is unpacked as it is read.
 pub fn unpack(
     name: String,
     input: Input,
-    scratch: &Scratch,
-    memory: u64,
+    &Means { scratch, memory, .. }: &Means,
     notes: &mut Vec<String>,
 ) -> Result<Vec<(String, Input)>> {
     let (mut open, mut done) = (vec![(name, input, 0)], Vec::new());
@@ -71,11 +81,12 @@ pub fn unpack(
             for member in members(&mut input, notes)? {
                 let (name, archive) = (format!("{name} ({})", member.name), input.clone());
                 let unpacked = watched(format, move || member.open(archive, memory));
-                open.push((name, Input::unpacked(unpacked, scratch), depth + 1));
+                open.push((name, input.unpacked(unpacked, scratch), depth + 1));
             }
         } else {
-            let unpacked = watched(format, move || decoder(format, buffered(input), memory));
-            open.push((name, Input::unpacked(unpacked, scratch), depth + 1));
+            let packed = buffered(input.clone());
+            let unpacked = watched(format, move || decoder(format, packed, memory));
+            open.push((name, input.unpacked(unpacked, scratch), depth + 1));
         }
     }
     Ok(done)
@@ -86,45 +97,97 @@ fn buffered(reader: impl Read + 'static) -> Box<dyn BufRead> {
 }
 
 /// Each takes several streams in a row, as parallel packers write them.
-fn decoder(format: Format, packed: Box<dyn BufRead>, memory: u64) -> io::Result<Box<dyn Read>> {
+fn decoder(format: Format, packed: Box<dyn BufRead>, budget: u64) -> io::Result<Box<dyn Read>> {
+    let memory = machine::memory(0).map_or(budget, |machine| machine.most.min(budget));
+    let room = memory.saturating_sub(READING_BYTES);
     Ok(match format {
-        Format::Gzip => Box::new(gzip(packed)),
-        Format::Bzip2 if memory < BZIP2_BYTES => return Err(ErrorKind::OutOfMemory.into()),
-        Format::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(packed)),
-        Format::Xz => {
-            let kibibytes = u32::try_from(memory >> 10).unwrap_or(u32::MAX);
-            Box::new(lzma_rust2::XzReader::new_mem_limit(packed, true, kibibytes))
-        }
+        Format::Gzip => Box::new(streams(packed, GzDecoder::new, GzDecoder::get_mut)),
+        Format::Bzip2 if room < BZIP2_BYTES => return Err(too_large(format, BZIP2_BYTES)),
+        Format::Bzip2 => Box::new(streams(packed, BzDecoder::new, BzDecoder::get_mut)),
+        Format::Xz => Box::new(xz(packed, room)),
         Format::Zstd => {
-            // Its buffer grows by doubling, and holds the old one beside the new.
             let mut frame = FrameDecoder::new();
-            frame.set_max_window_size(memory / 2);
+            frame.set_max_window_size(room / Zstd::WINDOWS);
             Box::new(Zstd { packed, frame, is_open: false })
         }
         Format::Zip => packed,
     })
 }
 
-/// Member after member. Zeros may follow one, as on a tape; gzip(1) ignores them too.
-fn gzip(packed: Box<dyn BufRead>) -> impl Read {
-    let mut member = GzDecoder::new(packed);
+/// The refusal of a decoder that needs so many `bytes`. It names a budget that has room for them,
+/// unless the machine has none.
+fn too_large(format: Format, bytes: u64) -> io::Error {
+    let (needed, name) = (bytes.saturating_add(READING_BYTES), format.name());
+    Own::error(match machine::ensure_fits(needed, 0) {
+        Ok(()) => {
+            TooSmall::error(format!("to unpack this {name} data, which"), needed as f64).to_string()
+        }
+        Err(_) => format!(
+            "this {name} data takes {} MiB to unpack, which is more than the process can have",
+            needed.div_ceil(1 << 20)
+        ),
+    })
+}
+
+/// Passes over any zeros after a stream, as a tape or `dd` leaves them, and says whether more follows.
+fn has_more(packed: &mut dyn BufRead) -> io::Result<bool> {
+    let mut padding = 0;
+    while packed.fill_buf()?.first() == Some(&0) && padding < BARREN {
+        packed.consume(1);
+        padding += 1;
+    }
+    Ok(!packed.fill_buf()?.is_empty())
+}
+
+/// Stream after stream, each by a decoder that `begin` makes. `rest` gives what one has left unread.
+fn streams<D: Read>(
+    packed: Box<dyn BufRead>,
+    begin: fn(Box<dyn BufRead>) -> D,
+    rest: fn(&mut D) -> &mut Box<dyn BufRead>,
+) -> impl Read {
+    let mut stream = begin(packed);
     ReadWith(move |buffer: &mut [u8]| {
         loop {
-            let length = member.read(buffer)?;
-            if length > 0 || buffer.is_empty() {
+            let length = stream.read(buffer)?;
+            if length > 0 || buffer.is_empty() || !has_more(rest(&mut stream))? {
                 return Ok(length);
             }
-            let mut rest = std::mem::replace(member.get_mut(), Box::new(io::empty()));
-            let mut padding = 0;
-            while rest.fill_buf()?.first() == Some(&0) && padding < BARREN {
-                rest.consume(1);
-                padding += 1;
-            }
-            if rest.fill_buf()?.is_empty() {
-                return Ok(0);
-            }
-            member = GzDecoder::new(rest);
+            stream = begin(std::mem::replace(rest(&mut stream), Box::new(io::empty())));
         }
+    })
+}
+
+/// The crate refuses a block that needs too much memory, but does not say how much that is.
+///
+/// It has then just read the block's header. By the .xz format (sections 3.1 and 5.3.1), that ends
+/// with a byte for the size of the dictionary, any zeros, and a checksum of four bytes.
+fn xz(mut packed: Box<dyn BufRead>, room: u64) -> impl Read {
+    const LONGEST_HEADER: usize = 1024;
+    let latest = Rc::new(RefCell::new(VecDeque::<u8>::new()));
+    let kept = Rc::clone(&latest);
+    let remembered = ReadWith(move |buffer: &mut [u8]| {
+        let (length, mut kept) = (packed.read(buffer)?, kept.borrow_mut());
+        kept.extend(&buffer[length.saturating_sub(LONGEST_HEADER)..length]);
+        let excess = kept.len().saturating_sub(LONGEST_HEADER);
+        kept.drain(..excess);
+        Ok(length)
+    });
+    let kibibytes = u32::try_from(room >> 10).unwrap_or(u32::MAX);
+    let mut reader = lzma_rust2::XzReader::new_mem_limit(remembered, true, kibibytes);
+    ReadWith(move |buffer: &mut [u8]| match reader.read(buffer) {
+        Err(error) if error.kind() == ErrorKind::OutOfMemory => {
+            let size = latest
+                .borrow()
+                .iter()
+                .rev()
+                .skip(4)
+                .find(|&&byte| byte != 0)
+                .map_or(0, |byte| byte % 64);
+            let dictionary = u64::from(2 | (size % 2)) << (size / 2 + 11);
+            // Its other buffers take about a tenth of a mebibyte.
+            Err(too_large(Format::Xz, dictionary + (1 << 20)))
+        }
+        read => read,
     })
 }
 
@@ -141,13 +204,11 @@ fn watched(
         reader.read(buffer)
     };
     ReadWith(move |buffer: &mut [u8]| {
-        read(buffer).map_err(|error| match (error.kind(), format.name()) {
-            _ if Own::is(&error) => error,
-            (ErrorKind::OutOfMemory, name) => Own::error(format!(
-                "the memory budget is too small to unpack this {name} data; raise --memory, or \
-                 unpack it into a pipe"
-            )),
-            (_, name) => Own::error(format!("the {name} data is damaged or cut short: {error}")),
+        read(buffer).map_err(|error| match Own::is(&error) {
+            true => error,
+            false => {
+                Own::error(format!("the {} data is damaged or cut short: {error}", format.name()))
+            }
         })
     })
 }
@@ -167,6 +228,11 @@ struct Zstd {
     is_open: bool,
 }
 
+impl Zstd {
+    /// Its buffer grows by doubling, and holds the old one beside the new.
+    const WINDOWS: u64 = 2;
+}
+
 impl Read for Zstd {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let Self { packed, frame, is_open } = self;
@@ -182,7 +248,7 @@ impl Read for Zstd {
                 return Err(io::Error::other("its checksum is wrong"));
             }
             *is_open = false;
-            if packed.fill_buf()?.is_empty() {
+            if !has_more(packed)? {
                 return Ok(0);
             }
             match frame.init(&mut *packed) {
@@ -197,8 +263,8 @@ impl Read for Zstd {
                         return Err(ErrorKind::UnexpectedEof.into());
                     }
                 }
-                Err(FrameDecoderError::WindowSizeTooBig { .. }) => {
-                    return Err(ErrorKind::OutOfMemory.into());
+                Err(FrameDecoderError::WindowSizeTooBig { requested, .. }) => {
+                    return Err(too_large(Format::Zstd, requested.saturating_mul(Self::WINDOWS)));
                 }
                 Err(error) => return Err(io::Error::other(error)),
             }
@@ -219,8 +285,15 @@ struct Member {
 /// The one file that a zip is there for, or the blocks of a set.
 fn members(input: &mut Input, notes: &mut Vec<String>) -> Result<Vec<Member>> {
     let damaged = |error| anyhow!("the zip data is damaged or cut short: {error}");
+    let is_split = input.head(4)? == b"PK\x07\x08";
     input.seek(SeekFrom::End(0))?;
-    let mut archive = zip::ZipArchive::new(BufReader::new(input)).map_err(damaged)?;
+    let mut archive =
+        zip::ZipArchive::new(BufReader::new(input)).map_err(|error| match is_split {
+            true => {
+                anyhow!("this zip is cut short, or is one of several parts; `zip -s 0` joins those")
+            }
+            false => damaged(error),
+        })?;
     ensure!(!archive.has_duplicate_names(), "this zip has two files of one name; unpack it");
     let mut files = Vec::new();
     for (index, name) in archive.file_names_raw().enumerate() {

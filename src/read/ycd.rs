@@ -217,7 +217,7 @@ pub fn open<'a>(mut blocks: Vec<Block>, sought: &Sought, options: Reading) -> Re
     let parts = blocks.iter().map(Block::held).filter(|_| cut().next().is_some());
     let contents = Contents {
         integer: (span.from == 1 && !integer.is_empty()).then(|| escaped(integer)),
-        notes: cut().map(note).collect(),
+        notes: cut().filter(|_| options.may_be_cut).map(note).collect(),
         hint: hint.map(|hint| hint.text),
         parts: merged(parts.collect()),
         may_be_rounded: false,

@@ -7,7 +7,7 @@ use super::shard::{Shard, ShardResult};
 use super::state::{Piece, Work};
 use super::{Job, Settings, State, after_point, growth, machine, pace, units_digit};
 use crate::arith::field::Field;
-use crate::constant::Constant;
+use crate::constant::{Constant, OnBoundary};
 use crate::method::Method;
 use crate::plan::{
     Expanding, Forecast, LAST_GUARD_BITS, MAX_GUARD_BITS, Plan, Planner, Proved, TooSmall, Window,
@@ -16,8 +16,15 @@ use anyhow::{Context, Error, Result, bail, ensure};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
-/// A run of up to this many bytes does not ask what the machine has.
-const SURELY_GIVEN: u64 = 48 << 20;
+/// A window of more digits than this is slow to plan, so pieces up to there come first. That is
+/// more than a pipe holds, so a reader that has left is noticed.
+const OPENING_DIGITS: u64 = 1 << 17;
+
+/// A piece that takes longer than this waits for the plan, and so for the notices and the bar.
+const OPENING_SECONDS: f64 = 1.0;
+
+/// A job that is quicker than this finds out for itself whether its value terminates.
+const QUICK_SECONDS: f64 = 0.1;
 
 pub trait Observer {
     /// Takes the next proved digits. An error ends the extraction.
@@ -81,16 +88,18 @@ pub struct Extraction<'a> {
     second: Option<Plan>,
     /// The [`Forecast::work`] of the plans finished in this run.
     finished_work: f64,
+    /// Whether this run has handed over any digits.
+    has_begun: bool,
 }
 
 impl<'a> Extraction<'a> {
     /// Plans a request. This fails, before any work is done, if some digit is out of reach.
     pub fn new(constant: &'a Constant, window: Window, settings: &Settings) -> Result<Self> {
-        Self::resume(constant, window, settings, State::default())
+        Self::unplanned(constant, window, settings, State::default())?.planned()
     }
 
-    /// The same from a saved state, which must have passed [`State::check`].
-    pub fn resume(
+    /// A request with no forecast yet. A saved `state` must have passed [`State::check`].
+    pub fn unplanned(
         constant: &'a Constant,
         window: Window,
         settings: &Settings,
@@ -103,7 +112,6 @@ impl<'a> Extraction<'a> {
             settings.guard_bits <= MAX_GUARD_BITS,
             "the limit on guard bits is {MAX_GUARD_BITS}"
         );
-        super::code::unmap_before(0.0);
         let shards = settings.shard.map_or(1, |shard| shard.of);
         let planner = Planner {
             constant,
@@ -118,7 +126,7 @@ impl<'a> Extraction<'a> {
                 _ => Expanding::WhereFaster,
             },
         };
-        let mut extraction = Self {
+        Ok(Self {
             planner,
             settings: settings.clone(),
             grown: None,
@@ -128,49 +136,76 @@ impl<'a> Extraction<'a> {
             forecast: None,
             second: None,
             finished_work: 0.0,
-        };
-        let mut planned = extraction.plan(settings.memory, settings.guard_bits);
-        if let Some(memory) = extraction.larger_budget(&planned) {
-            (extraction.planner.memory, extraction.settings.memory) = (memory, memory);
-            (planned, extraction.grown) =
-                (extraction.plan(memory, settings.guard_bits), Some(memory));
-        }
-        if let Some((forecast, second)) = planned.map_err(|error| extraction.refusal(error))? {
-            (extraction.forecast, extraction.second) = (Some(forecast), second);
-        }
-        Ok(extraction)
+            has_begun: false,
+        })
     }
 
-    /// Shards keep to their budget, since it decides their plan.
+    /// Plans all that is left. This fails if some digit is out of reach.
+    pub fn planned(mut self) -> Result<Self> {
+        let Settings { memory, guard_bits, .. } = self.settings;
+        let mut planned = self.plan(memory, guard_bits);
+        if let Some(memory) = self.larger_budget(&planned) {
+            (self.planner.memory, self.settings.memory) = (memory, memory);
+            (planned, self.grown) = (self.plan(memory, guard_bits), Some(memory));
+        }
+        let (forecast, second) = planned.map_err(|error| self.refusal(error))?.unzip();
+        (self.forecast, self.second, self.finished_work) = (forecast, second.flatten(), 0.0);
+        Ok(self)
+    }
+
+    /// Hands over the first pieces of a long window before the rest is planned, if they are quick.
+    /// A window that would be refused gives no digits here either.
+    pub fn run_opening(&mut self, observer: &mut dyn Observer) -> Result<()> {
+        let Settings { threads, verify, keep_digits, shard, modulus, .. } = self.settings;
+        let is_streamed = !verify && !keep_digits && shard.is_none() && modulus.is_none();
+        let whole = after_point(self.window);
+        if !is_streamed || whole.count <= OPENING_DIGITS || !self.reaches_the_end() {
+            return Ok(());
+        }
+        while self.state.done < OPENING_DIGITS / 2 {
+            let next = self.next_plan().and_then(|plan| self.planner.forecast_plan(plan, threads));
+            let is_early = |piece: &Forecast| {
+                piece.seconds < OPENING_SECONDS
+                    && self.state.done + piece.plan.window.count < whole.count
+            };
+            let Some(piece) = next.ok().filter(is_early) else { break };
+            let end = self.state.done + piece.plan.window.count;
+            self.forecast = Some(piece);
+            self.run_to(end, observer)?;
+        }
+        Ok(())
+    }
+
+    /// Whether the last digits fit a budget that the job can have. This is quick to tell.
+    fn reaches_the_end(&self) -> bool {
+        let Settings { memory, threads, guard_bits, .. } = self.settings;
+        let largest = self.free_to_grow().and_then(|free| growth::budgets(memory, free).last());
+        let planner = Planner { memory: largest.unwrap_or(memory), ..self.planner };
+        machine::ensure_fits(memory, threads).is_ok()
+            && planner.last_piece(after_point(self.window), guard_bits).is_ok()
+    }
+
+    /// The machine's free memory, if the budget may grow.
+    fn free_to_grow(&self) -> Option<u64> {
+        Some(machine::memory(self.settings.threads).filter(|_| self.settings.is_flexible)?.free)
+    }
+
     fn larger_budget(&self, planned: &Result<Option<(Forecast, Option<Plan>)>>) -> Option<u64> {
-        let Settings { memory, threads, guard_bits, may_grow, shard, .. } = self.settings;
+        let Settings { memory, guard_bits, .. } = self.settings;
         let is_tight = match planned {
             Ok(planned) => {
                 planned.as_ref().is_some_and(|own| own.0.seconds > growth::PATIENT_SECONDS)
             }
             Err(error) => error.is::<TooSmall>(),
         };
-        let machine =
-            (is_tight && may_grow && shard.is_none()).then(|| machine::memory(threads))??;
-        growth::larger_budget(memory, machine.free, |bytes| {
+        growth::larger_budget(memory, is_tight.then(|| self.free_to_grow())??, |bytes| {
             Some(self.plan(bytes, guard_bits).ok()??.0.seconds)
         })
     }
 
     /// Fails if the run would take more memory than the process can have.
     pub fn ensure_memory(&self) -> Result<()> {
-        let Some(forecast) = self.forecast.as_ref().filter(|own| own.bytes > SURELY_GIVEN) else {
-            return Ok(());
-        };
-        match machine::memory(forecast.threads).map(|memory| memory.most) {
-            Some((most, limit)) if forecast.bytes > most => bail!(
-                "this needs {} MiB of memory, and {limit} allows the process {} MiB; give a smaller \
-                 --memory, or run it where there is more",
-                forecast.bytes.div_ceil(1 << 20),
-                most >> 20
-            ),
-            _ => Ok(()),
-        }
+        self.forecast.iter().try_for_each(|all| machine::ensure_fits(all.bytes, all.threads))
     }
 
     /// The time that the forecast, or the same job with another budget, takes on this machine.
@@ -279,8 +314,23 @@ impl<'a> Extraction<'a> {
     /// Computes the digits. Those that must be verified are handed over only once all have been.
     pub fn run(&mut self, observer: &mut dyn Observer) -> Result<()> {
         self.ensure_memory()?;
+        let Window { base, position, count } = after_point(self.window);
+        let constant = self.planner.constant;
+        if let Some(seconds) = self.forecast.as_ref().map(|forecast| forecast.seconds)
+            && seconds > QUICK_SECONDS
+            && constant.rational().is_none()
+            && let Ok(formula) = constant.formula()
+        {
+            formula.ensure_endless(base, position + count - 1, seconds)?;
+        }
+        self.run_to(count, observer)
+    }
+
+    /// Goes on until `end` digits after the point are done.
+    fn run_to(&mut self, end: u64, observer: &mut dyn Observer) -> Result<()> {
         let (constant, verify) = (self.planner.constant, self.settings.verify);
-        let mut units = units_digit(constant, self.window, 0)?;
+        let is_start = !std::mem::replace(&mut self.has_begun, true);
+        let mut units = if is_start { units_digit(constant, self.window, 0)? } else { None };
         if verify && units != units_digit(constant, self.window, 61)? {
             bail!(Disagreement(0));
         }
@@ -292,14 +342,23 @@ impl<'a> Extraction<'a> {
             }
             if only_units { Ok(()) } else { observer.digits(digits, method) }
         };
-        if !verify && self.state.done > 0 {
+        if is_start && !verify && self.state.done > 0 {
             hand_over(observer, &self.state.digits, self.state.method)?;
         }
-        while self.state.done < after_point(self.window).count {
-            let digits = self.next_piece(observer).map_err(|error| {
-                observer.settled(&self.state);
-                self.refusal(error)
-            })?;
+        while self.state.done < end {
+            let digits = match self.next_piece(observer) {
+                Ok(digits) => digits,
+                // The units digit of 2.5 is proved, though the digit after it is not.
+                Err(error) if only_units && error.is::<OnBoundary>() => {
+                    let plan = self.forecast.as_ref().map(|forecast| forecast.plan);
+                    self.state.method = plan.map(|plan| plan.parameters.method());
+                    return hand_over(observer, "", self.state.method);
+                }
+                Err(error) => {
+                    observer.settled(&self.state);
+                    return Err(self.refusal(error));
+                }
+            };
             self.state.done += digits.len() as u64;
             if verify || self.settings.keep_digits {
                 self.state.digits += &digits;
@@ -397,7 +456,6 @@ impl<'a> Extraction<'a> {
         let (constant, crew) =
             (self.planner.constant, self.planner.crew(plan, self.settings.threads)?);
         let (total, work) = (self.planner.estimate(plan).total_seconds(), AtomicU64::new(0));
-        super::code::unmap_before(total);
         let proved = pool::watched(
             || plan.expand(constant, crew.heavy, &work),
             || {
@@ -447,7 +505,6 @@ impl<'a> Extraction<'a> {
         let counts: Vec<u64> = shares.iter().map(|share| share.count).collect();
         observer
             .progress(&self.state, self.finished_work + estimate.work_done(&units, &counts, crew));
-        super::code::unmap_before(estimate.total_seconds());
         pool::run(&queues, &plan.empty_sum(), crew, |finished| {
             let Some(work) = &mut self.state.work else { return Ok(()) };
             if let Some(finished) = finished {

@@ -6,14 +6,19 @@ pub const PATIENT_SECONDS: f64 = 60.0;
 /// A time counts as near the best if it is at most this many times as long.
 const NEAR: f64 = 1.2;
 
-/// The least budget that comes near the best time, if the job is refused at `budget` or would take
-/// over twice that time. Twice as much must be `free`.
-///
-/// `seconds` gives the time within a budget, which falls as that rises. Budgets have three
-/// significant bits.
-pub fn larger_budget(budget: u64, free: u64, seconds: impl Fn(u64) -> Option<f64>) -> Option<u64> {
+/// The rising budgets that may take the place of `budget`. They have three significant bits, and
+/// twice as much must be `free`.
+pub fn budgets(budget: u64, free: u64) -> impl Iterator<Item = u64> {
     let sizes = (25..50).flat_map(|bits| (4..8).map(move |top: u64| top << bits));
-    let sizes = Vec::from_iter(sizes.filter(|&size| size > budget && size <= free / 2));
+    sizes.filter(move |&size| size > budget && size <= free / 2)
+}
+
+/// The least budget that comes near the best time, if the job is refused at `budget` or would take
+/// over twice that time.
+///
+/// `seconds` gives the time within a budget, which falls as that rises.
+pub fn larger_budget(budget: u64, free: u64, seconds: impl Fn(u64) -> Option<f64>) -> Option<u64> {
+    let sizes = Vec::from_iter(budgets(budget, free));
     let (&largest, smaller) = sizes.split_last()?;
     let best = seconds(largest)?;
     seconds(budget).is_none_or(|own| own > PATIENT_SECONDS.max(2.0 * best)).then(|| {

@@ -12,11 +12,13 @@ pub fn keep_small() {
     unsafe {
         libc::mallopt(libc::M_MMAP_THRESHOLD, 1 << 20);
         libc::mallopt(libc::M_TRIM_THRESHOLD, 1 << 17);
-        let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
-        libc::getrlimit(libc::RLIMIT_AS, &mut limit);
-        if limit.rlim_cur != libc::RLIM_INFINITY {
-            #[allow(clippy::useless_conversion, reason = "the limit has 32 bits on some targets")]
-            let arenas = 1 + arena_addresses(limit.rlim_cur.into()) / ARENA_ADDRESSES;
+        let [addresses, data] = [libc::RLIMIT_AS, libc::RLIMIT_DATA].map(|resource| {
+            let mut limit = libc::rlimit { rlim_cur: libc::RLIM_INFINITY, rlim_max: 0 };
+            libc::getrlimit(resource, &mut limit);
+            limit.rlim_cur
+        });
+        if addresses.min(data) != libc::RLIM_INFINITY {
+            let arenas = 1 + arena_addresses(addresses.min(data)) / ARENA_ADDRESSES;
             libc::mallopt(libc::M_ARENA_MAX, arenas.min(1024) as _);
         }
     }
@@ -25,7 +27,7 @@ pub fn keep_small() {
 /// What glibc sets aside for each further arena. If it cannot, each allocation is a system call.
 const ARENA_ADDRESSES: u64 = 64 << 20;
 
-/// The part of a limit on address space that further arenas may take.
+/// The part of a limit on address space, or on data, that further arenas may take.
 pub fn arena_addresses(limit: u64) -> u64 {
     limit / 32 / ARENA_ADDRESSES * ARENA_ADDRESSES
 }

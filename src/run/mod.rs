@@ -1,11 +1,10 @@
 //! Adds up a plan's units: on threads, across kills, and across machines.
 
 pub mod checkpoint;
-pub mod code;
 mod extraction;
 mod growth;
 pub mod heap;
-mod machine;
+pub mod machine;
 pub mod pace;
 mod pool;
 mod sealed;

@@ -48,7 +48,6 @@ impl Sample {
     fn measured(&self, job_seconds: f64, threads: usize) -> f64 {
         let (part, [least, most]) = MEASURED;
         let length = Duration::from_secs_f64((part * job_seconds).clamp(least, most));
-        super::code::unmap_before(job_seconds);
         let is_shared = Crew { threads, heavy: 1 }.on_cores().threads > 1;
         let seconds = std::thread::scope(|scope| {
             is_shared.then(|| {

@@ -1,5 +1,6 @@
 //! The choices that a caller has in how digits are computed.
 
+use super::machine;
 use super::shard::Shard;
 use crate::arith::field::Field;
 use crate::method::Method;
@@ -10,8 +11,9 @@ pub struct Settings {
     pub method: Option<Method>,
     pub threads: usize,
     pub memory: u64,
-    /// Whether a job may take more, where it would be refused or far slower and the machine has it.
-    pub may_grow: bool,
+    /// Whether the budget may follow the machine: down to fit its limits, or up for a job that would
+    /// be refused or far slower.
+    pub is_flexible: bool,
     /// The part of `memory` that the caller needs for itself.
     pub reserved: u64,
     pub guard_bits: u64,
@@ -28,6 +30,16 @@ impl Settings {
 
     /// A first try then fails for about one window in 2^30.
     pub const GUARD_BITS: u64 = 32;
+
+    /// The same with no more threads, and no more of a flexible budget, than the process can have.
+    pub fn fitted(self) -> Self {
+        let threads = self.threads.min(machine::most_threads());
+        let memory = match machine::memory(threads).filter(|_| self.is_flexible) {
+            Some(machine) => self.memory.min(machine.most >> 20 << 20).max(Self::LEAST_MEMORY),
+            None => self.memory,
+        };
+        Self { threads, memory, ..self }
+    }
 }
 
 impl Default for Settings {
@@ -36,7 +48,7 @@ impl Default for Settings {
             method: None,
             threads: std::thread::available_parallelism().map_or(1, usize::from),
             memory: 128 << 20,
-            may_grow: false,
+            is_flexible: false,
             reserved: 0,
             guard_bits: Self::GUARD_BITS,
             verify: false,

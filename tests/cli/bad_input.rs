@@ -71,3 +71,35 @@ fn bad_standard_input_is_refused_before_any_answer() {
     refuses(command("pi -").write_stdin("7\n1 000 000\n"), "ambiguous");
     refuses(command("pi -").write_stdin(vec![0; 1 << 20]), "not a list of positions");
 }
+
+#[cfg(unix)]
+#[test]
+fn what_a_user_wrote_steers_no_terminal_and_no_ci_runner() {
+    let folder = tempfile::tempdir().unwrap();
+    for name in ["::error::c.h", "a##[error]b.h"] {
+        std::fs::write(folder.path().join(name), &PI[..30]).unwrap();
+    }
+    for arguments in [
+        "pi 1 --\x1b]0;title\x07",
+        "pi 1 --x\n::error::y",
+        "pi 1 -c \x1b[2J",
+        "pi 1 --method \u{9b}2J",
+        "completions \x1b[2J",
+        "::error::x 1",
+        "check ::error::c.h a##[error]b.h",
+        "check pi ::error::c.h a##[error]b.h --json",
+        "check pi ::error::c.h a##[error]b.h --plan",
+        "check pi ::error::absent ::error::missing",
+    ] {
+        let mut coloured = command(arguments);
+        let (_, stdout, stderr) = outcome(coloured.env("CLICOLOR_FORCE", "1").current_dir(&folder));
+        assert!(stdout.len() + stderr.len() > 30, "{arguments:?}");
+        for line in stdout.lines().chain(stderr.lines()) {
+            let is_command = line.trim_start().starts_with("::") || line.contains("##[");
+            let steers = ["\x1b]", "\x1b[2J", "\u{9b}"].iter().any(|own| line.contains(own));
+            assert!(!is_command && !steers, "{arguments:?}: {line:?}");
+        }
+    }
+    let listing = succeeds(command("check ::error::c.h").current_dir(&folder));
+    assert!(listing.starts_with("./::error::c.h:1:1: note: pi"), "{listing}");
+}

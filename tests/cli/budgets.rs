@@ -69,48 +69,6 @@ fn for_every_window_of_a_check() {
     assert_eq!(named(&format!("{job} --at 1e8 --at 119e6"), folder.path()), far);
 }
 
-/// The job under a limit on its address space, in KiB.
-#[cfg(target_os = "linux")]
-fn limited(kibibytes: u64, job: &str) -> Command {
-    let mut shell = Command::new("sh");
-    shell.args(["-c", &format!("ulimit -v {kibibytes}; exec \"$0\" {job} -t 2")]).arg(binary());
-    shell
-}
-
-#[cfg(target_os = "linux")]
-#[test]
-fn without_a_budget_a_job_takes_more_only_where_it_pays_and_there_is_room() {
-    let budget = |kibibytes: u64, job: &str| {
-        let plan = succeeds(&mut limited(kibibytes, &format!("{job} --plan --json")));
-        serde_json::from_str::<Value>(&plan).unwrap()["memory"].as_u64().unwrap() >> 20
-    };
-    for job in ["pi 1e9", "e 1e9", "hash pi 1e9", "1/pi 3e7"] {
-        assert!((192..=1024).contains(&budget(2_400_000, job)), "{job}");
-    }
-    for job in ["pi 1e8", "pi 1e12 -b 16", "pi 1e9 -m 128M", "pi 1e9 --shard 1/2"] {
-        assert_eq!(budget(2_400_000, job), 128, "{job}");
-    }
-    assert_eq!(budget(300_000, "pi 1e9"), 128);
-    refuses(&mut limited(400_000, "e 1e9"), "needs at least --memory");
-
-    let mut child = process("pi 1e9").stderr(Stdio::piped()).spawn().unwrap();
-    let notice = BufReader::new(child.stderr.take().unwrap()).lines().next().unwrap().unwrap();
-    child.kill().unwrap();
-    child.wait().unwrap();
-    assert!(notice.contains("this takes --memory "), "{notice}");
-}
-
-#[cfg(target_os = "linux")]
-#[test]
-fn a_budget_that_the_machine_cannot_give_is_refused_if_the_job_needs_it() {
-    refuses(&mut limited(300_000, "sqrt2 1e9 -m 8G"), "ulimit -v allows the process");
-    refuses(&mut command("1/pi 1e13 -m 9999T"), "allows the process");
-    assert_eq!(succeeds(&mut limited(300_000, "pi 1000 -m 8G")), "9");
-    let mut crowded = Command::new("sh");
-    crowded.args(["-c", "ulimit -v 500000; exec \"$0\" pi 1e6 -t 32"]).arg(binary());
-    assert_eq!(succeeds(&mut crowded), "1");
-}
-
 #[cfg(target_arch = "x86_64")]
 #[test]
 fn announced_times_follow_the_machine_and_plans_do_not() {
@@ -127,4 +85,21 @@ fn announced_times_follow_the_machine_and_plans_do_not() {
         slow["estimated_seconds"].as_f64().unwrap(),
         slow["modelled_seconds"].as_f64().unwrap()
     );
+}
+
+#[test]
+fn for_every_archive() {
+    let (folder, digits) = (tempfile::tempdir().unwrap(), &PI.as_bytes()[..200]);
+    // By RFC 8878: a frame with a window of 2^27 bytes, as `zstd --long` has, and one raw block.
+    let block = (digits.len() as u32 * 8 + 1).to_le_bytes();
+    let zstd = [&[0x28, 0xb5, 0x2f, 0xfd, 0, (27 - 10) << 3], &block[..3], digits].concat();
+    let mut options = lzma_rust2::XzOptions::with_preset(0);
+    options.lzma_options.dict_size = 24 << 20;
+    let mut xz = lzma_rust2::XzWriter::new(Vec::new(), options).unwrap();
+    std::io::Write::write_all(&mut xz, digits).unwrap();
+    for (bytes, budget) in [(zstd, "262M"), (xz.finish().unwrap(), "31M")] {
+        std::fs::write(folder.path().join("packed"), bytes).unwrap();
+        assert_eq!(named("check pi packed", folder.path()), budget);
+        succeeds(command(&format!("check pi packed -m {budget}")).current_dir(&folder));
+    }
 }

@@ -69,7 +69,58 @@ fn a_job_past_the_budget_names_one_that_works() {
     assert_eq!(code, 2);
     let budget = stderr.split("--memory ").nth(1).unwrap().trim();
     assert_eq!(run(&format!("1/pi 1e6 -m {budget}")).len(), 1);
-    refuses(&mut command("ln(pi) 1e13"), "needs at least --memory");
+    refuses(&mut command("1/pi 1e13"), "needs at least --memory");
+}
+
+#[test]
+fn a_function_past_the_range_of_its_floats_is_refused_with_the_limit() {
+    for job in [
+        "exp(-(1+2^-1000)^1075000) 269000000 -b 16 -c 32 -m 20G --verify",
+        "acot(3) 268435456 -b 16 -m 1T --plan",
+        "hash ln(pi) 1e12 -b 16",
+        "Gamma(1/300) 1..3e8 -b 16",
+    ] {
+        refuses(&mut command(job), "2^30 bits, which for this value is about position 268369000");
+    }
+    assert_eq!(json("acot(3) 268369000 -b 16 -m 1T --plan")["method"], "expand");
+}
+
+/// Each of these would take minutes to fail at its own precision.
+#[test]
+fn a_hidden_rational_is_suspected_before_a_long_run() {
+    for job in [
+        "exp(ln(2)) 3e7 -m 2G",
+        "sin(pi/6)/2^900 3e7 -m 2G",
+        "sum(1/2^k)/8 1e8 -m 2G",
+        "hash 4atan(1/2)+4atan(1/3)-pi+1 1e9",
+    ] {
+        refuses(&mut command(job), "even 131072 guard bits leave the value on a digit boundary");
+    }
+}
+
+/// The digits are Arb's.
+#[test]
+fn a_value_that_only_seems_to_terminate_keeps_its_digits() {
+    assert_eq!(run("cos(10^-9000) 1e5 -c 12"), "791887125220");
+    assert_eq!(run("pi+sin(pi) 5e4 -c 12"), pi(50_000, 12));
+}
+
+#[test]
+fn a_hidden_rational_can_be_rounded() {
+    for (job, value) in [
+        ("sin(pi/6) --places 5", "0.50000"),
+        ("cos(pi) --places 3 --verify", "-1.000"),
+        ("exp(ln(10)) --places 0", "10"),
+        ("sin(pi/6)/4 --places 1", "0.1"),
+        ("sin(pi/6)*0.996 --places 2", "0.50"),
+        ("sum(1/2^k) --places 4 -b 3 --method blocks", "1.0000"),
+        ("sin(pi/6) 3 --expect 000", "000"),
+        ("exp(ln(2)) --places 20000", &format!("2.{}", "0".repeat(20_000))),
+    ] {
+        assert_eq!(run(&format!("{job} --round")), value, "{job}");
+    }
+    refuses(&mut command("sin(pi/6)/4 --places 2 --round"), "halfway");
+    refuses(&mut command("exp(ln(2)) --places 1e12 --round"), "limit");
 }
 
 #[test]
@@ -79,6 +130,7 @@ fn a_hidden_zero_or_rational_is_an_error_and_never_a_guess() {
     refuses(&mut command("sin(pi/6) 1"), "digit boundary");
     refuses(&mut command("ln(exp(pi))/pi --places 3"), "cannot prove");
     refuses(&mut command("tan(pi/4)/2 --places 0 --round"), "cannot prove");
+    assert_eq!(run("5sin(pi/6) 0"), "2");
     assert_eq!(run("sin(pi/6)*2/3 1..5"), "33333");
     assert_eq!(run("1-10^-3000*pi 1..5"), "99999");
 }

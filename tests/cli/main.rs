@@ -13,6 +13,8 @@ mod file_systems;
 mod formats;
 mod hash;
 #[cfg(target_os = "linux")]
+mod limits;
+#[cfg(target_os = "linux")]
 mod memory;
 mod options;
 mod output;
@@ -23,6 +25,7 @@ mod recipes;
 mod routes;
 mod series;
 mod shards;
+mod streams;
 mod validation;
 
 use assert_cmd::Command;

@@ -1,60 +1,43 @@
-//! The budget holds, and `--plan` is never under on memory.
+//! The budget holds, and `--plan` is never under on memory. What counts is anonymous memory: the
+//! heap, the stacks and anonymous maps.
 
 use super::*;
-use std::io::Write;
-use std::process::Stdio;
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Child, Stdio};
+use std::time::{Duration, Instant};
 
-/// About what a release build pages in of itself and its libraries. The estimates are for that
-/// build, so a test build is excused its further code, but none of its data.
-const RELEASE_CODE: u64 = 21 << 18;
-
-/// A test build keeps its code mapped, so that its part of the peak can be told at the end.
-fn process(arguments: &str) -> std::process::Command {
-    let mut process = super::process(arguments);
-    if std::env::var_os("NTHDIGIT_BINARY").is_none() {
-        process.env("NTHDIGIT_KEEP_CODE", "1");
+/// The peak of a child's anonymous memory until it `is_waiting`.
+///
+/// Linux keeps only the peak of all resident pages. That less the files' pages at the end would miss
+/// as much as was paged in after the peak, so the anonymous pages are sampled as well.
+fn peak_until(child: &Child, is_waiting: impl Fn() -> bool) -> u64 {
+    let (started, mut peak) = (Instant::now(), 0);
+    loop {
+        let is_last = is_waiting();
+        let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap();
+        let bytes = |field: &str| {
+            let line = status.lines().find(|line| line.starts_with(field)).unwrap();
+            1024 * line.split_whitespace().nth(1).unwrap().parse::<u64>().unwrap()
+        };
+        peak = peak.max(bytes("RssAnon"));
+        if is_last {
+            return peak.max(bytes("VmHWM").saturating_sub(bytes("RssFile")));
+        }
+        assert!(started.elapsed() < Duration::from_secs(300), "the run did not end");
+        std::thread::sleep(Duration::from_millis(1));
     }
-    process
 }
 
-#[test]
-fn the_code_of_earlier_phases_is_unmapped() {
-    let mapped = |mut process: std::process::Command| {
-        let mut child = process.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
-        writeln!(child.stdin.as_mut().unwrap(), "3e7").unwrap();
-        std::io::Read::read_exact(child.stdout.as_mut().unwrap(), &mut [0]).unwrap();
-        let bytes = status_of(child.id(), "RssFile");
-        assert!(child.wait().unwrap().success());
-        bytes
-    };
-    let mut kept = super::process("pi - -b 16");
-    kept.env("NTHDIGIT_KEEP_CODE", "1");
-    assert!(mapped(super::process("pi - -b 16")) + (1 << 19) < mapped(kept));
-}
-
-/// The peak of a run that answers `position`, read while it waits for another.
+/// The peak of a run that answers `position`, and then waits for another.
 fn peak_bytes(arguments: &str, position: &str) -> u64 {
-    use std::io::{BufRead, BufReader};
     let mut child =
         process(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     writeln!(child.stdin.as_mut().unwrap(), "{position}").unwrap();
     let mut stdout = BufReader::new(child.stdout.take().unwrap());
-    assert!(stdout.skip_until(b'\n').unwrap() > 1);
-    let peak = peak_of(child.id());
-    assert!(child.wait().unwrap().success());
+    let answer = std::thread::spawn(move || stdout.skip_until(b'\n').unwrap());
+    let peak = peak_until(&child, || answer.is_finished());
+    assert!(answer.join().unwrap() > 1 && child.wait().unwrap().success());
     peak
-}
-
-fn status_of(process: u32, field: &str) -> u64 {
-    let status = std::fs::read_to_string(format!("/proc/{process}/status")).unwrap();
-    let line = status.lines().find(|line| line.starts_with(field)).unwrap();
-    1024 * line.split_whitespace().nth(1).unwrap().parse::<u64>().unwrap()
-}
-
-fn peak_of(process: u32) -> u64 {
-    let bytes = |field: &str| status_of(process, field);
-    let installed = std::env::var_os("NTHDIGIT_BINARY").is_some();
-    bytes("VmHWM") - if installed { 0 } else { bytes("RssFile").saturating_sub(RELEASE_CODE) }
 }
 
 fn holds(constant: &str, position: &str, options: &str, mebibytes: u64) {
@@ -122,10 +105,7 @@ fn peak_at_the_end(arguments: &str) -> u64 {
         let call = std::fs::read_to_string(format!("/proc/{}/syscall", child.id())).unwrap();
         call.starts_with(&format!("{} 0x1 ", if cfg!(target_arch = "x86_64") { 1 } else { 64 }))
     };
-    while !is_writing() {
-        std::thread::sleep(std::time::Duration::from_millis(5));
-    }
-    let peak = peak_of(child.id());
+    let peak = peak_until(&child, is_writing);
     std::io::copy(&mut reader, &mut std::io::sink()).unwrap();
     assert!(child.wait().unwrap().code() < Some(2), "{arguments}");
     peak
@@ -149,6 +129,8 @@ fn for_checks_and_hashes() {
         ("hash e 1e6".into(), 16),
         ("hash 1/pi 3e5".into(), 24),
         (format!("check pi {right} --method tree"), 9),
+        (format!("check {}/tests/data/constants.h", env!("CARGO_MANIFEST_DIR")), 8),
+        (format!("check {}", long("pi")), 8),
         (format!("check pi {}", long("pi")), 8),
         (format!("check e {}", long("e")), 12),
         (format!("check sqrt2 {}", long("sqrt2")), 8),

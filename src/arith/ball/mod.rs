@@ -7,6 +7,7 @@ mod functions;
 mod tests;
 
 pub use digits::Spelled;
+pub use functions::FUNCTION_BITS;
 
 use super::products;
 use malachite_base::num::arithmetic::traits::{FloorRoot, Pow, PowerOf2, UnsignedAbs};
@@ -22,6 +23,9 @@ const RADIUS_BITS: u64 = 48;
 
 /// Newton's method starts from this many bits.
 const FIRST_BITS: u64 = 160;
+
+/// A product below 2 to this power is only known to be so. Two such exponents add up within a word.
+const LEAST_EXPONENT: i64 = -1 << 60;
 
 /// The numbers within `radius` of `middle`, times 2^`exponent`.
 #[derive(Clone, Debug, Default)]
@@ -122,6 +126,23 @@ impl Ball {
         self.at(exponent)
     }
 
+    /// Integers at or outside its two ends, in units of 2^`exponent`.
+    ///
+    /// This is for checking a computation, so it uses only shifts and sums.
+    pub fn outer_ends(&self, exponent: i64) -> [Integer; 2] {
+        let shift = self.exponent - exponent;
+        let (middle, radius) = (&self.middle << shift, Integer::from(&self.radius << shift));
+        [&middle - &radius - Integer::ONE, middle + radius + Integer::from(2)]
+    }
+
+    /// Whether both may hold the same number, as far as the first bits of `rough` tell.
+    pub fn agrees_with(&self, rough: &Self) -> bool {
+        let place = rough.top() - FIRST_BITS as i64;
+        let ([low, high], [rough_low, rough_high]) =
+            (self.outer_ends(place), rough.outer_ends(place));
+        low <= rough_high && rough_low <= high
+    }
+
     #[cfg(test)]
     pub fn holds(&self, value: &Rational) -> bool {
         let distance = (value >> self.exponent) - Rational::from(&self.middle);
@@ -195,6 +216,9 @@ impl Balls<'_> {
     }
 
     pub fn mul(self, a: &Ball, b: &Ball) -> Ball {
+        if a.top() + b.top() < LEAST_EXPONENT {
+            return Ball::default().widened(LEAST_EXPONENT);
+        }
         let [x, y] = [a, b].map(|own| own.middle.unsigned_abs_ref());
         let radius = x * &b.radius + y * &a.radius + &a.radius * &b.radius;
         let middle =

@@ -97,3 +97,20 @@ proptest! {
         }
     }
 }
+
+/// Malachite would take each of these for infinity or for 0, without an error.
+#[test]
+fn functions_refuse_what_a_float_cannot_hold() {
+    let near_one =
+        |bits: u64| Ball::from(Natural::power_of_2(bits) + Natural::ONE) << -(bits as i64);
+    assert!(at(64).atan(&near_one(FUNCTION_BITS)).unwrap().top() == 1);
+    for x in [near_one(1 << 30), Ball::from(1) << (1 << 30), Ball::from(1) << (-2 << 30)] {
+        assert!(at(64).atan(&x).is_none() && at(64).agm(&x, &3.into()).is_none());
+    }
+}
+
+#[test]
+fn a_power_of_a_ball_about_zero_keeps_its_exponent_in_a_word() {
+    let power = at(64).power(&Ball::default().widened(-1 << 46), 1 << 32);
+    assert!((LEAST_EXPONENT..LEAST_EXPONENT + 9).contains(&power.top()));
+}

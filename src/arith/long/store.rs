@@ -7,11 +7,14 @@ use std::fs::File;
 use std::io;
 use std::ops::{DerefMut, Range};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 /// Each page of memory has its own lock. With this many, threads seldom meet at one.
 const PAGES: u64 = 256;
 const LEAST_PAGE: u64 = 4 << 20;
+
+/// Writes to one file wait for each other in the kernel. So a long store lies in this many, at most.
+const FILES: u64 = 8;
 
 /// The system can clear and map this much memory in one fault.
 const HUGE_PAGE: u64 = 2 << 20;
@@ -26,14 +29,16 @@ pub struct Room<'a> {
 pub struct Store<'a> {
     room: &'a Room<'a>,
     bytes: u64,
+    /// The bytes in each page or file but the last.
+    part_bytes: u64,
     medium: Medium,
 }
 
 type Page = Box<dyn DerefMut<Target = [u8]> + Send>;
 
 enum Medium {
-    Memory { pages: Vec<Mutex<Page>>, page: u64 },
-    File(File),
+    Memory(Vec<Mutex<Page>>),
+    Files(Vec<File>),
 }
 
 impl<'a> Room<'a> {
@@ -43,18 +48,20 @@ impl<'a> Room<'a> {
 
     pub fn store(&'a self, bytes: u64) -> Result<Store<'a>> {
         let taken = self.free_memory.fetch_update(Relaxed, Relaxed, |free| free.checked_sub(bytes));
+        let parts = if taken.is_ok() { PAGES } else { FILES };
+        let part_bytes = bytes.div_ceil(parts).max(LEAST_PAGE).next_multiple_of(HUGE_PAGE);
+        let lengths = (0..bytes).step_by(part_bytes as usize).map(|at| part_bytes.min(bytes - at));
         let medium = if taken.is_ok() {
-            let page = bytes.div_ceil(PAGES).max(LEAST_PAGE).next_multiple_of(HUGE_PAGE);
-            let lengths = (0..bytes.div_ceil(page)).map(|index| page.min(bytes - index * page));
-            let pages = lengths.map(|length| Mutex::new(zeros(length))).collect();
-            Medium::Memory { pages, page }
+            Medium::Memory(lengths.map(|length| Mutex::new(zeros(length))).collect())
         } else {
             let scratch = self.scratch.context("there is no room for this number")?;
-            let file = scratch.file()?;
-            file.set_len(bytes).with_context(|| scratch.failure())?;
-            Medium::File(file)
+            let file = |length: u64| {
+                let file = scratch.file()?;
+                file.set_len(length).map(|()| file).with_context(|| scratch.failure())
+            };
+            Medium::Files(lengths.map(file).collect::<Result<_>>()?)
         };
-        Ok(Store { room: self, bytes, medium })
+        Ok(Store { room: self, bytes, part_bytes, medium })
     }
 }
 
@@ -62,10 +69,15 @@ impl Store<'_> {
     /// Fills `items` from the one numbered `index` on.
     pub fn read<T: Pod>(&self, index: u64, items: &mut [T]) -> Result<()> {
         let (offset, bytes) = (index * size_of::<T>() as u64, cast_slice_mut(items));
-        match &self.medium {
-            Medium::File(file) => read_at(file, bytes, offset).with_context(|| self.failure())?,
-            Medium::Memory { pages, page } => {
-                visit(pages, *page, offset, bytes.len(), |own, at| bytes[at].copy_from_slice(own));
+        for (part, start, among) in self.pieces(offset, bytes.len()) {
+            let piece = &mut bytes[among];
+            match &self.medium {
+                Medium::Files(files) => {
+                    read_at(&files[part], piece, start as u64).with_context(|| self.failure())?;
+                }
+                Medium::Memory(pages) => {
+                    piece.copy_from_slice(&locked(&pages[part])[start..][..piece.len()]);
+                }
             }
         }
         Ok(())
@@ -73,13 +85,34 @@ impl Store<'_> {
 
     pub fn write<T: Pod>(&self, index: u64, items: &[T]) -> Result<()> {
         let (offset, bytes) = (index * size_of::<T>() as u64, cast_slice(items));
-        match &self.medium {
-            Medium::File(file) => write_at(file, bytes, offset).with_context(|| self.failure())?,
-            Medium::Memory { pages, page } => {
-                visit(pages, *page, offset, bytes.len(), |own, at| own.copy_from_slice(&bytes[at]));
+        for (part, start, among) in self.pieces(offset, bytes.len()) {
+            let piece = &bytes[among];
+            match &self.medium {
+                Medium::Files(files) => {
+                    write_at(&files[part], piece, start as u64).with_context(|| self.failure())?;
+                }
+                Medium::Memory(pages) => {
+                    locked(&pages[part])[start..][..piece.len()].copy_from_slice(piece);
+                }
             }
         }
         Ok(())
+    }
+
+    /// Cuts the `length` bytes at `offset` where they pass into another page or file. Each piece has
+    /// the number of that, its start there, and its place among those bytes.
+    fn pieces(
+        &self,
+        offset: u64,
+        length: usize,
+    ) -> impl Iterator<Item = (usize, usize, Range<usize>)> {
+        let (offset, size, mut done) = (offset as usize, self.part_bytes as usize, 0);
+        std::iter::from_fn(move || {
+            let (part, start) = ((offset + done) / size, (offset + done) % size);
+            let among = done..length.min(done + size - start);
+            done = among.end;
+            (!among.is_empty()).then_some((part, start, among))
+        })
     }
 
     fn failure(&self) -> String {
@@ -89,7 +122,7 @@ impl Store<'_> {
 
 impl Drop for Store<'_> {
     fn drop(&mut self) {
-        if let Medium::Memory { .. } = self.medium {
+        if let Medium::Memory(_) = self.medium {
             self.room.free_memory.fetch_add(self.bytes, Relaxed);
         }
     }
@@ -107,23 +140,8 @@ fn zeros(bytes: u64) -> Page {
     Box::new(vec![0; bytes as usize])
 }
 
-/// Hands `each` the parts of the `length` bytes at `offset`, with their places among those.
-fn visit(
-    pages: &[Mutex<Page>],
-    page: u64,
-    offset: u64,
-    length: usize,
-    mut each: impl FnMut(&mut [u8], Range<usize>),
-) {
-    let mut done = 0;
-    while done < length {
-        let at = offset + done as u64;
-        let (start, count) =
-            ((at % page) as usize, (length - done).min((page - at % page) as usize));
-        let mut own = pages[(at / page) as usize].lock().unwrap_or_else(PoisonError::into_inner);
-        each(&mut own[start..start + count], done..done + count);
-        done += count;
-    }
+fn locked(page: &Mutex<Page>) -> MutexGuard<'_, Page> {
+    page.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 #[cfg(unix)]

@@ -22,7 +22,7 @@ use crate::arith::field::Field;
 use crate::arith::long::decimal::{Budget, Decimal, LIMB_DIGITS, Workshop};
 use crate::plan::{Estimate, Window};
 use crate::read::source::Source;
-use crate::run::{Settings, watched};
+use crate::run::{Settings, machine, watched};
 use factorial::Exponential;
 use gap::{Gap, Precision, Reading};
 use limbs::Stray;
@@ -100,7 +100,9 @@ impl<'a> Bridge<'a> {
         )
     }
 
+    /// Fails unless the machine has the memory and the disk for this.
     pub fn ensure_room(&self, cost: &Cost) -> Result<()> {
+        machine::ensure_fits(cost.bytes, self.extractor.settings.threads)?;
         if cost.disk == 0 { Ok(()) } else { self.extractor.scratch.ensure_room(cost.disk) }
     }
 
@@ -196,7 +198,6 @@ impl<'a> Bridge<'a> {
         let before_pass = times.constant + times.multiplier;
         let integer = self.extractor.constant.integer_part()?;
         let pass = Pass { field, precision, places, integer: &integer };
-        crate::run::code::unmap_before(cost.seconds);
         let crossing = |reading: Reading, before: u64, lead: Option<u64>| match reading {
             Reading::Digits(digits) => Some(Crossing::Right(Probe { before, digits })),
             Reading::Wrong => Some(Crossing::Wrong { lead }),

@@ -157,7 +157,11 @@ fn checked(subject: Subject, files: &[&[u8]], options: &Options) -> Result<Check
     for (path, file) in paths.iter().zip(files) {
         std::fs::write(path, file)?;
     }
-    let means = Means { scratch: &Scratch::at(folder.path())?, memory: 32 << 20 };
+    let means = Means {
+        scratch: &Scratch::at(folder.path())?,
+        memory: 38 << 20,
+        progress: &|| Box::new(drop),
+    };
     check(&paths, subject, options, &means)
 }
 

@@ -52,14 +52,14 @@ fn each_format_is_read_alone_in_several_streams_and_inside_another() {
         let whole = packed(format, text.as_bytes());
         assert_eq!(wrong_position(pi.check(&whole)), 299_001, "{format}");
         assert_eq!(wrong_position(pi.check(packed("gzip", &whole))), 299_001, "{format}");
+        let padded = [&whole[..], &[0; 512]].concat();
+        assert_eq!(wrong_position(pi.check(&padded)), 299_001, "{format}");
         if format != "zip" {
             let streams = text.as_bytes().chunks(70_000).flat_map(|part| packed(format, part));
             assert_eq!(wrong_position(pi.check(Vec::from_iter(streams))), 299_001, "{format}");
+            assert_trouble(pi.check([&padded[..], b"14159"].concat()), "damaged");
         }
     }
-    let padded = [packed("gzip", text.as_bytes()), vec![0; 512]].concat();
-    assert_eq!(wrong_position(pi.check(&padded)), 299_001);
-    assert_trouble(pi.check([padded, b"14159".into()].concat()), "damaged");
     let deep = (0..4).fold(text.into_bytes(), |inner, _| packed("gzip", &inner));
     assert_trouble(pi.check(deep), "nested past the limit of 3");
 }
@@ -104,6 +104,22 @@ fn a_zip_must_make_clear_which_file_is_meant() {
     assert!(report.is_match() && report.notes[0].contains("not read: pi/README.txt"));
     assert_trouble(pi.check(zipped(&[("a.txt", text), ("b.txt", text)])), "meant: a.txt, b.txt");
     assert_trouble(pi.check(zipped(&[])), "holds no file");
+}
+
+/// The marks are those of PKWARE's APPNOTE.TXT, sections 8.5.3 and 8.5.4.
+#[test]
+fn a_zip_that_was_made_to_be_split_is_read_if_it_has_one_part() {
+    let pi = Fake::pi();
+    for mark in [b"PK\x07\x08", b"PK00"] {
+        let mut marked = Cursor::new(mark.to_vec());
+        marked.set_position(4);
+        let mut zip = zip::ZipWriter::new(marked);
+        zip.start_file("pi.txt", SimpleFileOptions::default()).unwrap();
+        write!(zip, "3.{}", pi.decimals(500)).unwrap();
+        let whole = zip.finish().unwrap().into_inner();
+        assert_eq!(pi.check(&whole).unwrap().digits, 500);
+        assert_trouble(pi.check(&whole[..300]), "cut short");
+    }
 }
 
 #[test]

@@ -3,6 +3,7 @@
 use crate::cli::number;
 use crate::method::Method;
 use crate::run::Settings;
+use crate::run::shard::Shard;
 use clap::Args;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
@@ -11,7 +12,7 @@ pub struct CommonArgs {
     /// Threads to use, as far as the memory budget has room [default: all]
     #[arg(short, long, value_name = "N", value_parser = number::count)]
     threads: Option<u64>,
-    /// A cap on peak resident memory, at least 8M: 64M, 64MB, 64MiB, 1g [default: 128M, or more for a job that would be refused or far slower]
+    /// A cap on the memory that the program allocates (heap, stacks and anonymous maps, but not its code), at least 8M: 64M, 64MB, 64MiB, 1g [default: 128M; more for a job that would be refused or far slower, less under a tight ulimit or cgroup]
     #[arg(short, long, value_name = "SIZE", value_parser = number::memory)]
     memory: Option<u64>,
     /// The method; auto takes the fastest that fits the memory budget
@@ -38,13 +39,14 @@ fn methods() -> impl TypedValueParser<Value = Choice> {
 }
 
 impl CommonArgs {
-    pub fn settings(&self) -> Settings {
+    pub fn settings(&self, shard: Option<Shard>) -> Settings {
         let defaults = Settings::default();
         let threads = self
             .threads
             .map_or(defaults.threads, |threads| threads.try_into().unwrap_or(usize::MAX));
-        let (memory, may_grow) = (self.memory.unwrap_or(defaults.memory), self.memory.is_none());
-        crate::run::code::keep_within(memory);
-        Settings { method: self.method.0, threads, memory, may_grow, ..defaults }
+        let memory = self.memory.unwrap_or(defaults.memory);
+        // Shards keep to their budget, since it decides their plan.
+        let is_flexible = self.memory.is_none() && shard.is_none();
+        Settings { method: self.method.0, threads, memory, is_flexible, shard, ..defaults }.fitted()
     }
 }

@@ -3,7 +3,7 @@
 mod notices;
 
 use super::args::CheckArgs;
-use super::output::{note, note_sign, print};
+use super::output::{note, note_sign, print_report};
 use super::{Verdict, is_closed_pipe};
 use crate::arith::scratch::Scratch;
 use crate::check::{self, Extractor, Options, Reference, Subject, Watch, library};
@@ -14,27 +14,17 @@ use anyhow::{Result, bail, ensure};
 use notices::Notices;
 use std::path::{Path, PathBuf};
 
-/// The share of the memory budget that is left to the reader of the file.
-const READER_BYTES: u64 = 1 << 20;
-
-/// What the program and the reader hold while an archive is unpacked.
-const UNPACKING_BYTES: u64 = 6 << 20;
+/// The share of the memory budget that is left to the reader of the file, and to the known values.
+const READER_BYTES: u64 = 4 << 20;
 
 pub fn run(args: &CheckArgs) -> Result<Verdict> {
     let ((constant, files), quiet) = (constant_and_files(args)?, args.common.quiet);
     constant.iter().for_each(|constant| note_sign(constant, quiet));
-    let settings = Settings { reserved: READER_BYTES, ..args.common.settings() };
+    let settings = Settings { reserved: READER_BYTES, ..args.common.settings(None) };
     let scratch = args.scratch.as_deref().map_or_else(|| Ok(Scratch::default()), Scratch::at)?;
-    // With this signal caught, a write past `ulimit -f` is an error like that of a full disk.
-    #[cfg(unix)]
-    signal_hook::flag::register(
-        signal_hook::consts::SIGXFSZ,
-        std::sync::Arc::new(std::sync::atomic::AtomicBool::new(false)),
-    )?;
-    let means =
-        Means { scratch: &scratch, memory: settings.memory.saturating_sub(UNPACKING_BYTES) };
     let notices = Notices::new(constant.clone(), &scratch, &settings);
     let watch: &dyn Watch = if quiet { &() } else { &notices };
+    let means = Means { scratch: &scratch, memory: settings.memory, progress: &|| watch.reading() };
     let extractor = |constant: &Constant| Extractor {
         constant: constant.clone(),
         settings: settings.clone(),
@@ -62,11 +52,13 @@ pub fn run(args: &CheckArgs) -> Result<Verdict> {
         let steps = check::plan(&files, subject, &options, &means)?;
         let files: Vec<_> = files.iter().map(|path| read::name(path)).collect();
         let named = constant.as_ref().map(|constant| constant.name.as_str());
-        return print(notices.plan(steps, named, &files, args.common.json)).map(|()| Verdict::Good);
+        let plan = notices.plan(steps, named, &files, args.common.json);
+        return print_report(&plan, args.common.json).map(|()| Verdict::Good);
     }
     let report = check::check(&files, subject, &options, &means)?;
     let text = if args.common.json { serde_json::to_string(&report)? } else { report.to_string() };
-    print(text + "\n").or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;
+    print_report(&(text + "\n"), args.common.json)
+        .or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;
     if let Some((last, others)) = report.troubles().split_last() {
         others.iter().for_each(note);
         bail!("{last}");

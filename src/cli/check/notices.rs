@@ -4,14 +4,17 @@ use crate::arith::field::Field;
 use crate::arith::scratch::Scratch;
 use crate::check::{Cost, Hash, Notice, Route, Step, Watch};
 use crate::cli::output::note;
-use crate::cli::progress::{self, Bar, advice, note_growth, notice, time};
+use crate::cli::progress::{self, Bar, Status, advice, note_growth, notice, time};
 use crate::constant::Constant;
 use crate::method::Method;
 use crate::plan::Window;
+use crate::read::source::Span;
 use crate::run::pace::announced;
 use crate::run::{Job, Settings};
 use serde_json::json;
 use std::cell::{Cell, RefCell};
+use std::rc::Rc;
+use std::time::Instant;
 
 /// A check that takes longer than this says so first.
 const NOTICE_SECONDS: f64 = 10.0;
@@ -24,6 +27,16 @@ pub struct Notices<'a> {
     /// That of the last step that was announced, and the budget that the user knows of.
     method: Cell<Option<Method>>,
     budget: Cell<u64>,
+    /// How long it took to read the file, which a crossing of the bridge does once more.
+    reading_seconds: Rc<Cell<f64>>,
+    search: Rc<RefCell<Option<Search>>>,
+}
+
+/// The search for the first wrong digit. It has one line for all its steps, whose number is not known.
+struct Search {
+    status: Status,
+    step: u32,
+    range: Span,
 }
 
 /// The command that confirms a hash on its own.
@@ -36,14 +49,24 @@ fn command(constant: &Constant, Hash { base, digits, value }: Hash) -> String {
 impl<'a> Notices<'a> {
     pub fn new(constant: Option<Constant>, scratch: &'a Scratch, settings: &'a Settings) -> Self {
         let (method, budget) = (Cell::new(None), Cell::new(settings.memory));
-        Self { constant: constant.into(), scratch, settings, method, budget }
+        let (reading_seconds, search) = Default::default();
+        Self {
+            constant: constant.into(),
+            scratch,
+            settings,
+            method,
+            budget,
+            reading_seconds,
+            search,
+        }
     }
 
     /// The cost with the times that it has on this machine.
     fn here(&self, cost: &Cost) -> Cost {
         let here = |seconds| announced(seconds, cost.method, self.settings.threads);
         let advice = cost.advice.map(|(bytes, seconds)| (bytes, here(seconds)));
-        Cost { seconds: here(cost.seconds), advice, ..*cost }
+        let reading = if cost.route.is_bridge() { self.reading_seconds.get() } else { 0.0 };
+        Cost { seconds: here(cost.seconds) + reading, advice, ..*cost }
     }
 
     fn steps_here(&self, steps: &[Step]) -> Vec<Step> {
@@ -145,7 +168,28 @@ fn seconds(steps: &[Step]) -> f64 {
 }
 
 impl Watch for Notices<'_> {
+    fn reading(&self) -> Box<dyn FnMut(u64)> {
+        let (mut status, started, mut farthest) = (Status::start(), Instant::now(), 0);
+        let seconds = Rc::clone(&self.reading_seconds);
+        Box::new(move |offset| {
+            farthest = offset.max(farthest);
+            seconds.set(started.elapsed().as_secs_f64());
+            status.update(format_args!("reading: {} MiB", farthest >> 20));
+        })
+    }
+
     fn progress(&self, seconds: f64) -> Box<dyn FnMut(f64)> {
+        if self.search.borrow().is_some() {
+            let search = Rc::clone(&self.search);
+            return Box::new(move |part| {
+                if let Some(Search { status, step, range }) = &mut *search.borrow_mut() {
+                    let percent = 100.0 * part;
+                    status.update(format_args!(
+                        "searching {range}: step {step} is {percent:.0}% done"
+                    ));
+                }
+            });
+        }
         let mut bar = Bar::of(1.0, announced(seconds, self.method.get(), self.settings.threads));
         bar.update(0.0);
         Box::new(move |part| bar.update(part))
@@ -190,6 +234,16 @@ impl Watch for Notices<'_> {
                     notice("a digit is wrong; each step in finding it", step.seconds, step.advice);
                 }
             }
+            Notice::Searching(range) => {
+                let mut search = self.search.borrow_mut();
+                let search = search.get_or_insert_with(|| Search {
+                    status: Status::start(),
+                    step: 0,
+                    range,
+                });
+                (search.step, search.range) = (search.step + 1, range);
+            }
+            Notice::Searched => *self.search.borrow_mut() = None,
             Notice::Base { base, is_match, rest }
                 if seconds(&self.steps_here(rest)) > NOTICE_SECONDS =>
             {

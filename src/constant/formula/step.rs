@@ -76,6 +76,11 @@ impl Kind {
         products * libm::log2(bits) * libm::log2(bits) * product_seconds(2.0 * bits)
     }
 
+    /// Whether Malachite's floats take part, which limits the precision.
+    pub fn has_floats(&self) -> bool {
+        self.function_seconds(2.0) > 0.0 || matches!(self, Self::Sum(sum) if sum.has_floats())
+    }
+
     pub fn operands(&self) -> impl Iterator<Item = usize> + use<> {
         use Kind::*;
         let (first, second) = match *self {
@@ -152,14 +157,13 @@ impl Step {
             })?,
         };
         balls.count(self.kind.function_seconds(balls.bits as f64));
+        let least = -4 * LARGEST_BITS - balls.bits as i64;
         match value.bottom() {
             Some(bottom) if bottom >= LARGEST_BITS => Err(fault(TOO_LARGE, true)),
             Some(_) if value.top() < -LARGEST_BITS => Err(fault(TOO_SMALL, true)),
             // A ball about 0 is kept within bounds too, so that no exponent can overflow.
             None if value.top() > 2 * LARGEST_BITS => Err(rough()),
-            None if value.top() < -4 * LARGEST_BITS => {
-                Ok(Ball::default().widened(-4 * LARGEST_BITS))
-            }
+            None if value.top() < least => Ok(Ball::default().widened(least)),
             _ => Ok(value),
         }
     }

@@ -116,6 +116,11 @@ pub struct Effort {
 }
 
 impl Sum {
+    /// Γ(a) takes a power by exp and ln unless a is a short fraction.
+    pub fn has_floats(&self) -> bool {
+        matches!(self, Self::Gamma(a) if short_fraction(a).is_none())
+    }
+
     pub fn effort(&self, bits: f64) -> Effort {
         let (shapes, products) = match self {
             Self::Series(series) => (vec![Shape::series(series, bits)], 4.0),
@@ -158,17 +163,21 @@ impl Sum {
                 let (shape, cut) = gamma(a, bits);
                 let sum = balls.div(&shape.total_from_one(balls)?, &balls.rational(a))?;
                 let e = Self::Series(elementary::exp(&Rational::ONE)).evaluate(balls)?;
-                let power = match [a.numerator_ref(), a.denominator_ref()].map(u8::try_from) {
-                    [Ok(above), Ok(below)] => {
+                let power = match short_fraction(a) {
+                    Some((above, below)) => {
                         balls.power(&balls.root(&cut.into(), below.into())?, above.into())
                     }
-                    _ => balls.exp(&balls.mul(&balls.rational(a), &balls.ln(&cut.into())?))?,
+                    None => balls.exp(&balls.mul(&balls.rational(a), &balls.ln(&cut.into())?))?,
                 };
                 let value = balls.div(&balls.mul(&sum, &power), &balls.power(&e, cut))?;
                 Some(value.widened(-(balls.bits as i64)))
             }
         }
     }
+}
+
+fn short_fraction(a: &Rational) -> Option<(u8, u8)> {
+    u8::try_from(a.numerator_ref()).ok().zip(u8::try_from(a.denominator_ref()).ok())
 }
 
 /// Euler's integral up to N is N^a e^-N / a times 1 + Σ N^k / ((a + 1) ... (a + k)). For a <= 1, the

@@ -3,6 +3,7 @@
 use super::{NOMINAL_THREADS, Planner};
 use crate::method::{Method, Parameters};
 use crate::plan::{Plan, Window};
+use anyhow::Result;
 
 /// The least saving that a person would notice.
 const NOTICEABLE_SECONDS: f64 = 0.25;
@@ -21,14 +22,20 @@ pub fn is_worth_expanding(seconds: f64, extraction_seconds: f64) -> bool {
 }
 
 impl Planner<'_> {
-    /// The plan of an expansion, whether it fits the budget or not.
-    pub(super) fn expansion(&self, window: Window, guard_bits: u64, more_bits: u8) -> Option<Plan> {
+    /// The plan of an expansion, whether it fits the budget or not, or why there can be none. None
+    /// if the request rules it out.
+    pub(super) fn expansion(
+        &self,
+        window: Window,
+        guard_bits: u64,
+        more_bits: u8,
+    ) -> Option<Result<Plan>> {
         let columns = Plan::columns_for(Plan::target_bits(&window, guard_bits), 0.0);
         let (parameters, modulus) = (Parameters::Expand { more_bits }, self.modulus);
+        let plan = Plan { window, guard_bits, columns, parameters, modulus };
         let is_allowed =
             self.expanding != Expanding::Never && self.allows(Method::Expand, window.base);
-        Some(Plan { window, guard_bits, columns, parameters, modulus })
-            .filter(|plan| is_allowed && plan.prepare(self.constant).is_ok())
+        is_allowed.then(|| plan.prepare(self.constant).map(|_| plan))
     }
 
     /// `extraction`, or an expansion of the same digits if that is worth it.
@@ -40,7 +47,7 @@ impl Planner<'_> {
         let slow = seconds(&extraction)
             .filter(|&own| own > NOTICEABLE_SECONDS && self.expanding == Expanding::WhereFaster);
         let quicker = |slow: f64| {
-            let plan = self.expansion(extraction.window, extraction.guard_bits, 0)?;
+            let plan = self.expansion(extraction.window, extraction.guard_bits, 0)?.ok()?;
             is_worth_expanding(seconds(&plan)?, slow).then_some(plan)
         };
         slow.and_then(quicker).unwrap_or(extraction)

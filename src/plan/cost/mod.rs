@@ -36,6 +36,11 @@ const LANE_RESIDUE: f64 = 2.6 * NANO;
 const SERIES_FACTOR: f64 = 0.4 * NANO;
 const SERIES_STEP: f64 = 12.0 * NANO;
 
+/// A rational has no series, and all its time goes into spelling the digits. A piece of n digits takes
+/// the first of these, and n log2(n)^2 times the second.
+const RATIONAL_PIECE: f64 = 1e-3;
+const RATIONAL_DIGIT: f64 = 0.2 * NANO;
+
 /// The plan, which must be valid for the constant, cut into `shards`: the slowest of them.
 pub fn estimate(plan: &Plan, constant: &Constant, shards: u64) -> Estimate {
     let model = Model {
@@ -63,6 +68,12 @@ pub fn estimate(plan: &Plan, constant: &Constant, shards: u64) -> Estimate {
         }
         Parameters::Blocks(blocks) => model.blocks(&constant.expression, blocks),
     };
+    if let Some(stage) = stages.last_mut().filter(|_| constant.rational().is_some()) {
+        let count = plan.window.count as f64;
+        let seconds = RATIONAL_PIECE + RATIONAL_DIGIT * count * log2(count) * log2(count);
+        stage.seconds += seconds;
+        stage.serial_seconds += seconds;
+    }
     if model.has_residue {
         stages.insert(0, model.cutoff(&plan.parameters, constant));
     }

@@ -39,6 +39,22 @@ const LIST: u64 = 3;
 
 type Text = Lines<'static, Input>;
 
+/// A text is plainly the digits of something, but no constant was named and they are of no known one.
+#[derive(Debug)]
+pub struct UnknownDigits {
+    line: u64,
+}
+
+impl std::fmt::Display for UnknownDigits {
+    fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(
+            formatter,
+            "the digits on line {} are of no value that is known here; name the constant before the file",
+            self.line
+        )
+    }
+}
+
 pub fn open<'a>(
     mut input: Input,
     sought: &'a Sought<'a>,
@@ -164,10 +180,7 @@ fn unrecognised<'a>(text: &mut Text, survey: &Survey) -> Result<Holdings<'a>> {
         .as_ref()
         .filter(|own| own.opening.is_bare && own.shape.digits > 2 * LEADING as u64)
     {
-        bail!(
-            "the digits on line {} are of no value that is known here; name the constant before the file",
-            dump.opening.line.line
-        );
+        bail!(UnknownDigits { line: dump.opening.line.line });
     }
     match survey.is_endless {
         true => no_digits(text, survey),

@@ -44,7 +44,8 @@ fn extract(
     let constant = Constant::parse(constant).unwrap();
     let mut recorder = Recorder::default();
     state.check(&constant, &Job::new(&constant, window, settings)).unwrap();
-    let mut extraction = Extraction::resume(&constant, window, settings, state).unwrap();
+    let mut extraction =
+        Extraction::unplanned(&constant, window, settings, state).unwrap().planned().unwrap();
     assert!(extraction.forecast.is_some(), "an unfinished state passed for a result");
     (extraction.run(&mut recorder), recorder)
 }

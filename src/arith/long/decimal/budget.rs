@@ -11,10 +11,12 @@ const THREAD_BYTES: u64 = 128 << 10;
 const SMALL_BYTES: u64 = 96 << 10;
 
 /// Seconds on one thread of a Zen 4: for a point at one level of a transform, for its way from limbs
-/// and back, for each time it passes a store, and for a call on a file.
+/// and back, for each time it passes a store, for each pass through the system's cache of files, and
+/// for a call on a file.
 const LEVEL: f64 = 0.5e-9;
 const RADIX: f64 = 12e-9;
 const STORED: f64 = 7e-9;
+const FILED: f64 = 22e-9;
 const FILE_CALL: f64 = 1.2e-6;
 
 #[derive(Clone, Copy, Debug)]
@@ -61,8 +63,8 @@ impl Budget {
         // The steps before the last add up to as much again.
         let (points, passes) = (2.0 * shape.points() as f64, if has_products { 7.0 } else { 3.0 });
         let levels = points.log2() * (passes - 1.0 - f64::from(has_products));
-        let calls = if in_files { 1.2 * passes * FILE_CALL / shape.width as f64 } else { 0.0 };
-        let each = LEVEL * levels + (RADIX / 3.0 + STORED) * passes + calls;
+        let filed = if in_files { FILED + 1.2 * FILE_CALL / shape.width as f64 } else { 0.0 };
+        let each = LEVEL * levels + (RADIX / 3.0 + STORED + filed) * passes;
         // The trees over the factors are twice the last, and mostly too short for threads.
         let tree = (last_factors / LIMB_DIGITS + 1) as f64;
         let trees = tree * tree.log2() * (LEVEL * 36.0 + 2.0 * RADIX);
