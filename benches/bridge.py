@@ -58,20 +58,20 @@ def targets(full: bool) -> None:
         run = right[constant, exponent] = measure(product(f"{job} --json"))
         report, disk = json.loads(run.output), plan(job)["estimated_disk_bytes"] / 10**exponent
         confirm(report["whole"] and report["digits"] == 10**exponent and "bridge" in report["route"], job)
-        met = run.seconds <= factor * unit and run.mebibytes <= mebibytes and (constant != "pi" or disk <= DISK_PER_DIGIT)
-        figures = [seconds(run.seconds), f"{run.seconds / unit:.2g} × {name}", f"{factor:g}", f"{run.mebibytes:.1f}", f"{mebibytes}"]
+        met = run.seconds <= factor * unit and run.allocated <= mebibytes and (constant != "pi" or disk <= DISK_PER_DIGIT)
+        figures = [seconds(run.seconds), f"{run.seconds / unit:.2g} × {name}", f"{factor:g}", f"{run.allocated:.1f}", f"{mebibytes}"]
         row(met, f"{constant}, 10^{exponent} {options}".strip(), *figures, f"{disk:.2g}", f"{summary(arb)}: {arb.seconds / run.seconds:.0f} times")
     path, arb = expansion("catalan", 7)
     run = measure(product(f"check catalan {path} --json"))
     confirm("bridge" in json.loads(run.output)["route"], "Catalan's route")
-    row(run.seconds < arb.seconds, "catalan, 10^7", seconds(run.seconds), "", "", f"{run.mebibytes:.1f}", "", "", f"{summary(arb)}: {arb.seconds / run.seconds:.0f} times")
+    row(run.seconds < arb.seconds, "catalan, 10^7", seconds(run.seconds), "", "", f"{run.allocated:.1f}", "", "", f"{summary(arb)}: {arb.seconds / run.seconds:.0f} times")
     spoilt = [(8, *own) for own in WRONG] + [(9, "one digit wrong", 876_543_210, 1, 3)]
     for exponent, label, position, count, factor in spoilt if full else []:
         path, arb = expansion("pi", exponent)
         run = spoiled("pi", path, position, count)
         ratio = run.seconds / right["pi", exponent].seconds
-        figures = [seconds(run.seconds), f"{ratio:.2g} × right", f"{factor:g}", f"{run.mebibytes:.1f}", "128", ""]
-        row(ratio <= factor and run.mebibytes <= 128, f"pi, 10^{exponent}, {label}", *figures, f"{arb.seconds / run.seconds:.0f} times")
+        figures = [seconds(run.seconds), f"{ratio:.2g} × right", f"{factor:g}", f"{run.allocated:.1f}", "128", ""]
+        row(ratio <= factor and run.allocated <= 128, f"pi, 10^{exponent}, {label}", *figures, f"{arb.seconds / run.seconds:.0f} times")
 
 
 def projection(_full: bool) -> None:

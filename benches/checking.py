@@ -54,4 +54,4 @@ def reading(_full: bool) -> None:
         run, report, size = checked(["3.\n", *[block] * 100], "--at 1")
         confirm(report["digits"] == 10**8, name)
         speed = size / run.seconds / 1e6
-        row(speed >= 200 and run.mebibytes <= 8, name, f"{speed:.0f}", f"{run.mebibytes:.1f}")
+        row(speed >= 200 and run.allocated <= 8, name, f"{speed:.0f}", f"{run.allocated:.1f}")

@@ -33,7 +33,7 @@ def decimal(full: bool) -> None:
     target("pi 1000 --method plouffe", 2, y6, 8)
     target("pi 1e5 --method bellard", 5, y6, 8)
     target("'sum(1/(k^2*C(2k,k)))' 1e5 --method bellard", 10, y6, 8)
-    target("pi 1e6 --method gourdon", 2.5, y6, min(8, ours("pi 1e5 --method gourdon").mebibytes + 1))
+    target("pi 1e6 --method gourdon", 2.5, y6, min(8, ours("pi 1e5 --method gourdon").allocated + 1))
     for name in ("pi3", "pi4", "pi-sqrt3", "golden-log", "zeta5", "ln2"):
         target(f"{name} 1e6", 10, y6, 32)
     target("catalan 1e6", 5, y6, 24)
@@ -65,12 +65,12 @@ def planner(full: bool) -> None:
         others = (f"{job} --method {method}" for method in ("plouffe", "bellard", "gourdon", "tree") if method != estimate["method"])
         rivals = [ours(other).seconds for other in others if plan(other)["estimated_seconds"] < 4 * run.seconds]
         loss = run.seconds / min(run.seconds, *rivals, float("inf"))
-        pace, peak = run.seconds / estimate["estimated_seconds"], run.mebibytes * 2**20 / estimate["estimated_bytes"]
+        pace, peak = run.seconds / estimate["estimated_seconds"], run.allocated * 2**20 / estimate["estimated_bytes"]
         is_true = abs(1 / pace - 1) <= 1 / 3 if exponent >= 6 else 0.5 <= pace <= 2
         row(loss <= 1.2 and is_true and peak <= 1, f"10^{exponent}", estimate["method"], f"{loss:.2f}", f"{pace:.2f}", f"{peak:.2f}")
 
     heading("The budget", "Job", "Peak MiB on 1 thread", "On 2", "On 16", "Met")
     for job, budget in (("pi 1e6 --memory 8M", 8), ("pi 1e7 --memory 16M", 16), ("pi 1e7", 128)):
-        peaks = {threads: ours(job, threads).mebibytes for threads in (1, 2, 16)}
+        peaks = {threads: ours(job, threads).allocated for threads in (1, 2, 16)}
         met = all(peak * 2**20 <= plan(job, threads)["estimated_bytes"] <= budget * 2**20 for threads, peak in peaks.items())
         row(met, f"`{job}`", *(f"{peak:.1f}" for peak in peaks.values()))

@@ -21,7 +21,7 @@ def shards(_full: bool) -> None:
         runs = [min((run_once(product(f"{job} --shard {index}/8", threads)) for _ in range(2)), key=lambda run: run.seconds) for index in range(1, 9)]
         merged = run_once([str(BINARY), "merge", "-"], "\n".join(run.output for run in runs))
         confirm(merged.output == expected(job), f"the shards of {job}")
-        slowest, peak = max(run.seconds for run in runs), max(run.mebibytes for run in runs)
+        slowest, peak = max(run.seconds for run in runs), max(run.allocated for run in runs)
         met = slowest <= most * whole and peak <= mebibytes
         row(met, f"`{job}`", str(threads), seconds(whole), seconds(slowest), f"{slowest / whole:.3f}", f"{most}", f"{peak:.1f}")
 
@@ -46,4 +46,4 @@ def projection(full: bool) -> None:
     timed = f"10 shards of 2,000, evenly spaced: {seconds(min(times))} to {seconds(max(times))}"
     cells("2", timed, f"{sum(times) / len(times) * 2000 / 2 / 60:.0f} minutes")
     first = run_once(product(f"{RECORD} --shard 1/100", 1))
-    cells("100", f"shard 1 of 100: {seconds(first.seconds)} in {first.mebibytes:.1f} MiB", f"{first.seconds / 60:.1f} minutes")
+    cells("100", f"shard 1 of 100: {seconds(first.seconds)} in {first.allocated:.1f} MiB", f"{first.seconds / 60:.1f} minutes")

@@ -1,10 +1,12 @@
 """Runs a command, and records its time, its peak memory and its output."""
 
+import contextlib
 import json
 import shlex
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -18,23 +20,40 @@ BINARY: Path = ROOT / "target/release/nthdigit"
 @dataclass(frozen=True)
 class Run:
     seconds: float
-    mebibytes: float
+    mebibytes: float  # The peak of resident memory.
     output: str
+    code: float = 0  # The part of that which is pages of files.
+
+    @property
+    def allocated(self) -> float:
+        """The mebibytes that `--memory` caps, and that the targets are for."""
+        return self.mebibytes - self.code
 
 
 def build() -> None:
     subprocess.run(["cargo", "build", "--quiet", "--release", "--locked"], cwd=ROOT, check=True)
 
 
+def watch_code(parent: int, ended: threading.Event, samples: list[float]) -> None:
+    """Samples the mebibytes of files that the child of `parent` has mapped. A brief run gives no sample."""
+    while not ended.wait(0.005 if len(samples) < 10 else 0.2):
+        with contextlib.suppress(OSError, IndexError):
+            child = Path(f"/proc/{parent}/task/{parent}/children").read_text().split()[0]
+            samples.append(int(Path(f"/proc/{child}/status").read_text().split("RssFile:")[1].split()[0]) / 1024)
+
+
 def run_once(command: list[str], stdin: str = "", status: int = 0) -> Run:
     # GNU time is a small parent. A child of this process would inherit its peak memory.
     with tempfile.NamedTemporaryFile("r") as peak, tempfile.TemporaryFile("w+") as output:
-        started = time.perf_counter()
-        ended = subprocess.run(["time", "-q", "-f", "%M", "-o", peak.name, *command], input=stdin, stdout=output, text=True)
+        started, ended, code = time.perf_counter(), threading.Event(), [0.0]
+        timer = subprocess.Popen(["time", "-q", "-f", "%M", "-o", peak.name, *command], stdin=subprocess.PIPE, stdout=output, text=True)
+        threading.Thread(target=watch_code, args=(timer.pid, ended, code)).start()
+        timer.communicate(stdin)
         seconds = time.perf_counter() - started
-        confirm(ended.returncode == status, command)
+        ended.set()
+        confirm(timer.returncode == status, command)
         output.seek(0)
-        return Run(seconds, int(peak.read()) / 1024, output.read().strip())
+        return Run(seconds, int(peak.read()) / 1024, output.read().strip(), max(code))
 
 
 def repeated(once: Callable[[], Run]) -> Run:
@@ -44,7 +63,7 @@ def repeated(once: Callable[[], Run]) -> Run:
         runs.append(once())
     confirm(len({run.output for run in runs if not run.output.startswith("{")}) <= 1, "runs that should agree")
     median = sorted(run.seconds for run in runs)[(len(runs) - 1) // 2]
-    return Run(median, max(run.mebibytes for run in runs), runs[0].output)
+    return Run(median, max(run.mebibytes for run in runs), runs[0].output, max(run.code for run in runs))
 
 
 def measure(command: list[str], stdin: str = "", status: int = 0) -> Run:

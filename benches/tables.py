@@ -5,7 +5,7 @@ from truth import ours
 
 missed: list[str] = []
 
-TARGET_COLUMNS: tuple[str, ...] = ("Time", "Ratio", "Target", "Peak MiB", "Target", "Met")
+TARGET_COLUMNS: tuple[str, ...] = ("Time", "Ratio", "Target", "Allocated MiB", "Target", "Met")
 
 
 def heading(title: str, *columns: str) -> None:
@@ -33,8 +33,8 @@ def summary(run: Run) -> str:
 def judge(label: str, run: Run, factor: float, unit: tuple[str, float], mebibytes: float, *more: str) -> None:
     """A run that may take `factor` times the named unit of time. `more` fills further columns."""
     name, length = unit
-    met = run.seconds <= factor * length and run.mebibytes <= mebibytes
-    row(met, label, seconds(run.seconds), f"{run.seconds / length:.2g} × {name}", f"{factor:g}", f"{run.mebibytes:.1f}", f"{mebibytes:.3g}", *more)
+    met = run.seconds <= factor * length and run.allocated <= mebibytes
+    row(met, label, seconds(run.seconds), f"{run.seconds / length:.2g} × {name}", f"{factor:g}", f"{run.allocated:.1f}", f"{mebibytes:.3g}", *more)
 
 
 def target(job: str, factor: float, unit: tuple[str, float], mebibytes: float, threads: int = 2) -> None:

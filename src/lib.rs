@@ -14,6 +14,7 @@
 #![deny(unsafe_code)]
 #![warn(missing_docs)]
 
+// This also rules out x87 arithmetic, which rounds twice and would void the proofs.
 const _: () =
     assert!(usize::BITS >= 64, "lengths and primes pass 2^32, so this needs a 64-bit target");
 

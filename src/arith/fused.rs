@@ -3,9 +3,6 @@
 //! Where the target has no such instruction, `f64::mul_add` may call the C library, and MinGW's
 //! rounds more than once (rust-lang/rust#140515). So clippy.toml forbids that method elsewhere.
 
-#[cfg(all(target_arch = "x86", not(target_feature = "sse2")))]
-compile_error!("x87 arithmetic rounds twice, which voids the proofs; use a target with SSE2");
-
 /// a b + c, rounded once.
 #[inline(always)]
 pub fn mul_add(a: f64, b: f64, c: f64) -> f64 {

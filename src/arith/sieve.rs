@@ -209,6 +209,12 @@ mod tests {
     }
 
     #[test]
+    fn the_stream_takes_over_where_the_table_ends() {
+        let around = (1 << 16) - 99..(1 << 16) + 99;
+        assert!(primes_in(around.clone()).eq(around.filter(|&n| primal::is_prime(n))));
+    }
+
+    #[test]
     fn several_segments_and_the_end_of_the_lanes() {
         let end = 3 * SEGMENT_SPAN + 77;
         let all = primal::Primes::all().map(|p| p as u64).take_while(|&p| p < end);

@@ -10,7 +10,8 @@ use super::report::Report;
 use super::scaled::Scaled;
 use super::step::Step;
 use super::windows;
-use crate::read::source::{Held, Source};
+use crate::read::likeness::{LEADING, common_prefix, significant};
+use crate::read::source::{Contents, Held, Source, Span};
 
 /// Does `work` with what the digits of a number are to be compared with.
 fn against<T>(
@@ -61,7 +62,22 @@ pub fn starts_wrong(source: &mut dyn Source, reference: &dyn Reference, options:
     let first = Options { at: vec![from], window, all: false, samples: 0, ..options.clone() };
     options.at.is_empty()
         && from <= NEAR
+        && !may_await_exponent(source, reference).unwrap_or(true)
         && report(source, reference, &first, &[]).is_ok_and(|report| !report.is_match())
+}
+
+/// Whether a number has the constant's first digits with its point elsewhere. An exponent at its end
+/// may put that right.
+fn may_await_exponent(source: &mut dyn Source, reference: &dyn Reference) -> Result<bool> {
+    let &Contents { base, span: Span { from, .. }, ref integer, .. } = source.contents();
+    let Some(integer) = integer.clone() else { return Ok(false) };
+    let found =
+        [integer.into_bytes(), source.read(Span { from, to: from + LEADING as u64 })?].concat();
+    let truth = reference.integer_part(base)? + &reference.leading(base, LEADING)?;
+    let agreeing = common_prefix(significant(&found), significant(truth.as_bytes()));
+    let is_in_place = source.contents().integer == Some(reference.integer_part(base)?)
+        && common_prefix(&found, truth.as_bytes()) >= agreeing;
+    Ok(agreeing >= LEADING / 2 && !is_in_place)
 }
 
 /// Whether the true digits that told which value a number is have settled all of it. If so,

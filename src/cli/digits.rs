@@ -110,7 +110,7 @@ impl Command<'_> {
         if let Some(&farthest) =
             windows.iter().max_by_key(|own| own.position + own.count).filter(|_| windows.len() > 1)
         {
-            Extraction::new(self.question.constant, farthest, &self.settings)?;
+            Extraction::vet(self.question.constant, farthest, &self.settings)?;
         }
         Ok(windows)
     }

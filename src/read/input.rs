@@ -22,7 +22,7 @@ use crate::arith::scratch::Scratch;
 pub const BARREN: u64 = 16 << 20;
 
 /// A stream of more bytes than the first of these is judged by the second, before the rest is copied.
-const LONG_STREAM: u64 = 16 << 20;
+pub const LONG_STREAM: u64 = 16 << 20;
 pub const START: u64 = 1 << 20;
 
 /// A copy no longer than this never touches the disk.
@@ -131,11 +131,15 @@ impl Input {
         Self { bytes: Rc::new(RefCell::new(bytes)), position: 0, end: u64::MAX, meter }
     }
 
-    /// Its first [`START`] bytes as an input of their own, if it is a stream that is long to copy.
-    pub fn start_of_long_stream(&self) -> io::Result<Option<Self>> {
+    /// Whether it is a pipe or an archive of over [`LONG_STREAM`] bytes.
+    pub fn is_long_stream(&self) -> io::Result<bool> {
         let is_copy = matches!(*self.bytes.borrow(), Bytes::Copy(_));
-        let is_long = is_copy && self.size(LONG_STREAM + 1)? > LONG_STREAM;
-        Ok(is_long.then(|| Self { end: START, ..self.clone() }))
+        Ok(is_copy && self.size(LONG_STREAM + 1)? > LONG_STREAM)
+    }
+
+    /// The first `length` bytes of a stream, as an input of their own.
+    pub fn cut(&self, length: u64) -> Self {
+        Self { end: length, ..self.clone() }
     }
 
     /// Lets go of the file until it is read again.

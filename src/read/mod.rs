@@ -25,10 +25,10 @@ use anyhow::{Context, Result, bail, ensure};
 
 use crate::arith::scratch::Scratch;
 pub use input::name;
-use input::{Input, Kind, START};
+use input::{Input, Kind, LONG_STREAM, START};
 pub use likeness::Known;
 pub use sought::Sought;
-use source::{Contents, Held, Holdings, POSITION_LIMIT, Reading};
+use source::{Held, Holdings, POSITION_LIMIT, Reading};
 
 /// What the reading of files may use.
 pub struct Means<'a> {
@@ -108,7 +108,7 @@ impl<'a> Reader<'a> {
             let (content, is_cut) = self.member(&name, input).with_context(|| name.clone())?;
             notes.extend(is_cut.then(|| {
                 format!(
-                    "the start is wrong, so only the first {} MiB of {name} was read",
+                    "the start is wrong, so only the first {} MiB of {name} was read, and no checksum",
                     START >> 20
                 )
             }));
@@ -129,10 +129,11 @@ impl<'a> Reader<'a> {
     /// Also says whether this is only the start of a stream, which has made the rest needless.
     fn member(self, name: &str, input: Input) -> Result<(Content<'a>, bool)> {
         let of_start = Self { reading: Reading { may_be_cut: true, ..self.reading }, ..self };
-        if let Some(start) = input.start_of_long_stream()?
-            && of_start.is_settled_by(name, start.clone())
+        // The longer part is read only to see that no better copy begins in it.
+        if input.is_long_stream()?
+            && [START, LONG_STREAM].iter().all(|&end| of_start.is_settled_by(name, input.cut(end)))
         {
-            return Ok((of_start.content(name, start)?, true));
+            return Ok((of_start.content(name, input.cut(START))?, true));
         }
         let content = self.content(name, input.clone());
         // Damage to an archive is the cause of whatever else is wrong with its text.
@@ -141,7 +142,6 @@ impl<'a> Reader<'a> {
     }
 
     /// Whether the `start` of a stream is a long number that is wrong, or that is no known value.
-    /// Another known value settles nothing, since the one that is sought may follow it.
     fn is_settled_by(self, name: &str, start: Input) -> bool {
         let holdings = match self.content(name, start) {
             Ok(Content::Block(block)) => ycd::open(vec![block], self.sought, self.reading),
@@ -150,8 +150,7 @@ impl<'a> Reader<'a> {
             Err(error) => return error.is::<census::UnknownDigits>(),
         };
         holdings.into_iter().flat_map(|holdings| holdings.numbers).any(|mut held| {
-            let Contents { span, hint, .. } = held.source.contents();
-            span.count() > START / 64 && hint.is_none() && (self.starts_wrong)(&mut held)
+            held.source.contents().span.count() > START / 64 && (self.starts_wrong)(&mut held)
         })
     }
 

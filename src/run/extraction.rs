@@ -153,15 +153,19 @@ impl<'a> Extraction<'a> {
         Ok(self)
     }
 
+    /// Fails if [`Self::new`] would, but does not plan a long window that can be reached.
+    pub fn vet(constant: &'a Constant, window: Window, settings: &Settings) -> Result<()> {
+        let extraction = Self::unplanned(constant, window, settings, State::default())?;
+        if extraction.has_opening() { Ok(()) } else { extraction.planned().map(drop) }
+    }
+
     /// Hands over the first pieces of a long window before the rest is planned, if they are quick.
     /// A window that would be refused gives no digits here either.
     pub fn run_opening(&mut self, observer: &mut dyn Observer) -> Result<()> {
-        let Settings { threads, verify, keep_digits, shard, modulus, .. } = self.settings;
-        let is_streamed = !verify && !keep_digits && shard.is_none() && modulus.is_none();
-        let whole = after_point(self.window);
-        if !is_streamed || whole.count <= OPENING_DIGITS || !self.reaches_the_end() {
+        if !self.has_opening() {
             return Ok(());
         }
+        let (whole, threads) = (after_point(self.window), self.settings.threads);
         while self.state.done < OPENING_DIGITS / 2 {
             let next = self.next_plan().and_then(|plan| self.planner.forecast_plan(plan, threads));
             let is_early = |piece: &Forecast| {
@@ -176,9 +180,15 @@ impl<'a> Extraction<'a> {
         Ok(())
     }
 
-    /// Whether the last digits fit a budget that the job can have. This is quick to tell.
-    fn reaches_the_end(&self) -> bool {
-        let Settings { memory, threads, guard_bits, .. } = self.settings;
+    /// Whether this is a long window that streams, and whose last digits fit a budget that the job
+    /// can have. That is quick to tell.
+    fn has_opening(&self) -> bool {
+        let Settings { memory, threads, guard_bits, verify, keep_digits, shard, modulus, .. } =
+            self.settings;
+        let is_streamed = !verify && !keep_digits && shard.is_none() && modulus.is_none();
+        if !is_streamed || self.window.count <= OPENING_DIGITS {
+            return false;
+        }
         let largest = self.free_to_grow().and_then(|free| growth::budgets(memory, free).last());
         let planner = Planner { memory: largest.unwrap_or(memory), ..self.planner };
         machine::ensure_fits(memory, threads).is_ok()

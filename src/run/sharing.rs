@@ -11,6 +11,9 @@ use crate::plan::{MAX_POSITION, Window, is_worth_expanding};
 /// The windows that are planned, to tell what all of a batch would take.
 const SAMPLED: usize = 5;
 
+/// A longer window streams, so that its head comes at once. A shared expansion would hold it back.
+const LONGEST: u64 = 1 << 22;
+
 #[derive(Default)]
 pub struct Sharing {
     /// The modelled seconds of the windows that were answered one by one since the last expansion.
@@ -58,8 +61,10 @@ impl Sharing {
         let bounds = batch.iter().map(|&own| (own.position, end(own))).chain(self.reach);
         let (from, to) = bounds.reduce(|a, b| (a.0.min(b.0), a.1.max(b.1)))?;
         (self.reach, self.batches) = (Some((from, to)), self.batches + 1);
+        let is_first_lone_window = wanted.len() == 1 && self.batches == 1;
         if settings.method.is_some_and(|method| method != Method::Expand)
-            || wanted.len() + self.batches as usize == 2
+            || is_first_lone_window
+            || wanted.iter().any(|window| window.count > LONGEST)
         {
             return None;
         }

@@ -83,3 +83,26 @@ fn endless_input_without_digits_is_refused() {
         );
     }
 }
+
+/// util-linux's `script` gives the run a terminal. The portable kernels make the search long enough
+/// to be shown.
+#[cfg(target_os = "linux")]
+#[test]
+fn a_search_shows_its_steps_and_promises_no_end() {
+    use std::io::BufRead;
+    let folder = tempfile::tempdir().unwrap();
+    let text = format!("3.{}", pi(1, 100_000).repeat(150));
+    std::fs::write(folder.path().join("long"), text).unwrap();
+    let job = format!("stty cols 120; exec {} check pi long -t 1", binary().display());
+    let mut script = std::process::Command::new("script");
+    script.args(["-qfec", &job, "/dev/null"]).env("NTHDIGIT_SIMD", "off").env("TERM", "xterm");
+    script.current_dir(&folder).stdin(Stdio::piped()).stdout(Stdio::piped());
+    let mut child = script.spawn().unwrap();
+    let drawn = std::io::BufReader::new(child.stdout.take().unwrap()).split(b'\r');
+    let drawn = drawn.map(|line| String::from_utf8_lossy(&line.unwrap()).into_owned());
+    let mut search = drawn.skip_while(|line| !line.contains("the file is wrong"));
+    let first = search.find(|line| line.contains(" left") || line.contains("so far"));
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(first.as_ref().is_some_and(|line| line.contains("searching 1001 to ")), "{first:?}");
+}

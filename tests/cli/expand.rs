@@ -90,9 +90,9 @@ fn a_function_past_the_range_of_its_floats_is_refused_with_the_limit() {
 fn a_hidden_rational_is_suspected_before_a_long_run() {
     for job in [
         "exp(ln(2)) 3e7 -m 2G",
-        "sin(pi/6)/2^900 3e7 -m 2G",
+        "sin(pi/6)/2^9000 3e7 -m 2G",
         "sum(1/2^k)/8 1e8 -m 2G",
-        "hash 4atan(1/2)+4atan(1/3)-pi+1 1e9",
+        "hash 4atan(1/2)+4atan(1/3)-pi+1 1e8 -m 4G",
     ] {
         refuses(&mut command(job), "even 131072 guard bits leave the value on a digit boundary");
     }

@@ -30,6 +30,7 @@ fn a_stream_that_starts_wrong_is_not_copied_to_its_end() {
         ("check pi -", &b"3.1"[..], &b"7"[..], 2),
         ("check pi - --spot", &PI.as_bytes()[..902], b"7", 901),
         ("check -", &PI.as_bytes()[..5002], b"7", 5001),
+        ("check e -", &PI.as_bytes()[..99], b"7", 0),
         ("check pi -", header.as_bytes(), &[1], 1),
         ("check pi -", &values, &[7], 501),
     ] {
@@ -54,15 +55,11 @@ fn a_long_stream_is_read_whole_unless_its_start_settles_it() {
         digits(format!("3.141592653589793{sevens}"), " --at 1 -c 9"),
         (true, 15 + (17 << 20))
     );
-    assert_eq!(
-        digits(
-            format!(
-                "e = 2.71828182845904523536028747135266249775724709369995957496696762772407{sevens}\n\npi = {PI}"
-            ),
-            ""
-        ),
-        (true, 120_000)
-    );
+    let half = &sevens[..9 << 20];
+    assert_eq!(digits(format!("x = 7.{half}\n\npi = {PI}\ny = 8.{half}"), ""), (true, 120_000));
+    // Only the exponent at its end shows that the start is right. The end itself is wrong.
+    let text = format!("0.3{}{sevens}e1", pi(1, 20_000));
+    assert_eq!(digits(text, " --spot"), (false, 20_000 + (17 << 20)));
 }
 
 /// Planning each whole window takes seconds, and would take a larger budget and say so.
@@ -72,6 +69,7 @@ fn the_head_of_a_long_window_comes_before_the_plan_for_the_rest() {
         ("1/3 --places 1e12", "0.3333"),
         ("pi --places 1e8", "3.1415"),
         ("gamma 1..1e8", "577215"),
+        ("pi 5 1..1e9", "9\n1415"),
         ("pi 0 -c 1e12 -b 16", "3243f6"),
     ] {
         let mut child = process(job).stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();

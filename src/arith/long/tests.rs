@@ -132,6 +132,21 @@ fn the_primes_are_prime_and_a_longer_product_is_refused() {
 }
 
 #[test]
+fn a_store_reads_back_across_its_pages_and_its_files() {
+    let (scratch, edge) = (Scratch::default(), 4 << 20);
+    for memory in [0, u64::MAX] {
+        let room = Room::new(memory, Some(&scratch));
+        let (store, mut found) = (room.store(2 * edge + 1).unwrap(), [9u8; 5]);
+        store.write(edge - 1, &[1u8, 2, 3]).unwrap();
+        store.write(2 * edge, &[4u8]).unwrap();
+        store.read(edge - 2, &mut found).unwrap();
+        assert_eq!(found, [0, 1, 2, 3, 0]);
+        store.read(2 * edge - 4, &mut found).unwrap();
+        assert_eq!(found, [0, 0, 0, 0, 4]);
+    }
+}
+
+#[test]
 fn the_longest_short_product_is_exact() {
     let nines = [LIMB - 1; SHORT as usize];
     let exact = natural(&nines).pow(2) * Natural::from(radix::LARGEST_FACTOR);

@@ -22,9 +22,10 @@ use crate::arith::field::Field;
 use anyhow::{Result, anyhow, ensure};
 use malachite_base::num::arithmetic::traits::{Mod, Pow};
 use malachite_base::num::conversion::traits::FromStringBase;
+use malachite_base::num::logic::traits::SignificantBits;
 use malachite_nz::{integer::Integer, natural::Natural};
 use std::sync::atomic::AtomicU64;
-use step::{Fault, Step};
+use step::{Fault, Kind, Step};
 
 /// The bits with which a value is tried, in turn, until it shows its sign. Digits that lie near a
 /// boundary are tried with as many more. The last is enough for the sine of the largest number.
@@ -255,7 +256,13 @@ impl Formula {
     /// Fails if the value seems to terminate before `position`, where no precision would prove its
     /// digits. It is tested only if that takes less than the `seconds` of the job itself.
     pub fn ensure_endless(&self, base: u32, position: u64, seconds: f64) -> Result<()> {
-        let [few, many] = TERMINATION_BITS;
+        // A denominator of n bits that terminates does so within n digits, which hold under 6n bits.
+        let denominators = self.steps.iter().filter_map(|step| match &step.kind {
+            Kind::Rational(value) => Some(value.significant_bits()),
+            _ => None,
+        });
+        let [least, many] = TERMINATION_BITS;
+        let few = many.min(least + 12 * denominators.sum::<u64>());
         let digits_in_half = |bits: u64| (bits as f64 / 2.0 / libm::log2(base.into())) as u64;
         let time = |bits: u64| self.cost(bits, 1, base).seconds;
         if position < digits_in_half(many) || time(many).max(50.0 * time(few)) > seconds {

@@ -1,4 +1,3 @@
-use super::step::Kind;
 use super::*;
 use crate::constant::lowering::formula;
 

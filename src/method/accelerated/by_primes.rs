@@ -65,6 +65,7 @@ impl ByPrimes {
     /// powers if `with_powers`.
     pub fn in_place(&self, indices: &Range<u64>, with_powers: bool) -> Vec<Request> {
         let series = &self.problem.series;
+        // They end at the root of 2^49.
         let primes: Vec<u32> = self.sieving_primes(0..u64::MAX).map(|p| p as u32).collect();
         let mut requests = Vec::new();
         for side in self.problem.sides(indices) {

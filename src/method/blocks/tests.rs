@@ -201,3 +201,13 @@ fn no_block_outgrows_the_length_that_memory_is_set_aside_for() {
         }
     }
 }
+
+#[test]
+fn a_series_of_more_terms_than_words_can_take_is_refused() {
+    let series = Constant::parse("sum(1/(k*2^k))").unwrap().expression.series(0.0, false).remove(0);
+    let terms = |bits: u64| {
+        primes::Terms::new(series.clone(), bits as f64, Shift { base: 10, exponent: 9 })
+    };
+    assert!(terms((1 << 45) - 999).unwrap().count > (1 << 45) - 2000);
+    assert!(terms((1 << 45) + 999).is_err_and(|error| error.to_string().contains("too long")));
+}

@@ -10,13 +10,15 @@ const THREAD_BYTES: u64 = 128 << 10;
 /// The tables of roots, and the short numbers beside the long ones.
 const SMALL_BYTES: u64 = 96 << 10;
 
-/// Seconds on one thread of a Zen 4: for a point at one level of a transform, for its way from limbs
-/// and back, for each time it passes a store, for each pass through the system's cache of files, and
-/// for a call on a file.
-const LEVEL: f64 = 0.5e-9;
+/// Seconds on one thread for a point: at one level of a transform, on its way from limbs and back, and
+/// for the fresh pages that it and its limbs take. They are fitted to checks of 10^8 to 2·10^9 digits.
+const LEVEL: f64 = 0.7e-9;
 const RADIX: f64 = 12e-9;
+const FRESH: f64 = 70e-9;
+
+/// Seconds for each time that a point passes a store, more if that is a file, and for a call on one.
 const STORED: f64 = 7e-9;
-const FILED: f64 = 22e-9;
+const FILED: f64 = 16e-9;
 const FILE_CALL: f64 = 1.2e-6;
 
 #[derive(Clone, Copy, Debug)]
@@ -64,7 +66,8 @@ impl Budget {
         let (points, passes) = (2.0 * shape.points() as f64, if has_products { 7.0 } else { 3.0 });
         let levels = points.log2() * (passes - 1.0 - f64::from(has_products));
         let filed = if in_files { FILED + 1.2 * FILE_CALL / shape.width as f64 } else { 0.0 };
-        let each = LEVEL * levels + (RADIX / 3.0 + STORED + filed) * passes;
+        let fresh = FRESH * if has_products { 2.0 } else { 1.0 };
+        let each = fresh + LEVEL * levels + (RADIX / 3.0 + STORED + filed) * passes;
         // The trees over the factors are twice the last, and mostly too short for threads.
         let tree = (last_factors / LIMB_DIGITS + 1) as f64;
         let trees = tree * tree.log2() * (LEVEL * 36.0 + 2.0 * RADIX);
