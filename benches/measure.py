@@ -1,6 +1,7 @@
 """Runs a command, and records its time, its peak memory and its output."""
 
 import contextlib
+import functools
 import json
 import shlex
 import subprocess
@@ -34,18 +35,32 @@ def build() -> None:
     subprocess.run(["cargo", "build", "--quiet", "--release", "--locked"], cwd=ROOT, check=True)
 
 
+def code_of(process: str) -> float:
+    return int(Path(f"/proc/{process}/status").read_text().split("RssFile:")[1].split()[0]) / 1024
+
+
 def watch_code(parent: int, ended: threading.Event, samples: list[float]) -> None:
     """Samples the mebibytes of files that the child of `parent` has mapped. A brief run gives no sample."""
     while not ended.wait(0.005 if len(samples) < 10 else 0.2):
         with contextlib.suppress(OSError, IndexError):
-            child = Path(f"/proc/{parent}/task/{parent}/children").read_text().split()[0]
-            samples.append(int(Path(f"/proc/{child}/status").read_text().split("RssFile:")[1].split()[0]) / 1024)
+            samples.append(code_of(Path(f"/proc/{parent}/task/{parent}/children").read_text().split()[0]))
+
+
+@functools.cache
+def least_code() -> float:
+    """The mebibytes of files that the product has mapped after one small job."""
+    with subprocess.Popen([BINARY, "pi", "-"], stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0) as child:
+        assert child.stdin and child.stdout
+        child.stdin.write(b"100\n")
+        child.stdout.readline()
+        return code_of(str(child.pid))
 
 
 def run_once(command: list[str], stdin: str = "", status: int = 0) -> Run:
     # GNU time is a small parent. A child of this process would inherit its peak memory.
     with tempfile.NamedTemporaryFile("r") as peak, tempfile.TemporaryFile("w+") as output:
-        started, ended, code = time.perf_counter(), threading.Event(), [0.0]
+        code = [least_code() if str(BINARY) in command else 0.0]
+        started, ended = time.perf_counter(), threading.Event()
         timer = subprocess.Popen(["time", "-q", "-f", "%M", "-o", peak.name, *command], stdin=subprocess.PIPE, stdout=output, text=True)
         threading.Thread(target=watch_code, args=(timer.pid, ended, code)).start()
         timer.communicate(stdin)
