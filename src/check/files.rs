@@ -1,7 +1,7 @@
 //! Checks files: every copy of one constant in them, or every number that is a known value.
 
 use std::fmt;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use serde::Serialize;
@@ -13,8 +13,8 @@ use super::reference::Reference;
 use super::report::Report;
 use super::step::Step;
 use super::validation::{self, Namer, Validation};
-use crate::read::source::{Held, Holdings};
-use crate::read::{Item, Known, Means, Opened, Reader, Sought};
+use crate::read::source::{Held, Holdings, Place};
+use crate::read::{self, Item, Known, Means, Opened, Reader, Sought};
 
 /// What the files are checked against.
 #[derive(Clone, Copy)]
@@ -117,27 +117,38 @@ pub fn check(
     means: &Means,
 ) -> Result<Checked> {
     let (mut listing, mut results) = (Listing::default(), Vec::new());
+    let sizes = Vec::from_iter(paths.iter().map(|path| size(path)));
     let starts_wrong = |held: &mut Held| {
         number::starts_wrong(held.source.as_mut(), subject.value(held.value), options)
     };
-    subject.each(paths, options, means, &starts_wrong, &mut |Item { files, notes, opened }| {
-        listing.files.extend(files.clone());
-        let result = opened.and_then(|opened| match opened {
-            Opened::Validation(text) => {
-                let check =
-                    |own: &dyn Reference| validation::check(files[0].clone(), &text, own, options);
-                let validation = subject.validating(&files[0], &text, check)?;
-                Entry::of(&validation).for_each(|entry| listing.add(entry));
-                Ok(Some(Checked::Validation(validation)))
-            }
-            Opened::Digits(holdings) => {
-                let report =
-                    check_numbers(holdings, subject, options, &files, notes, &mut listing)?;
-                Ok(report.map(|report| Checked::Digits(report.into())))
-            }
-        });
-        results.push(result);
-    })?;
+    subject.each(
+        paths,
+        options,
+        means,
+        &starts_wrong,
+        &mut |Item { files, mut notes, opened }| {
+            listing.files.extend(files.clone());
+            let own =
+                paths.iter().zip(&sizes).filter(|(path, _)| files.contains(&read::name(path)));
+            notes.extend(own.filter_map(|(path, &before)| growth(path, before?)));
+            let result = opened.and_then(|opened| match opened {
+                Opened::Validation(text) => {
+                    let check = |own: &dyn Reference| {
+                        validation::check(files[0].clone(), &text, own, options)
+                    };
+                    let validation = subject.validating(&files[0], &text, check)?;
+                    Entry::of(&validation).for_each(|entry| listing.add(entry));
+                    Ok(Some(Checked::Validation(validation)))
+                }
+                Opened::Digits(holdings) => {
+                    let report =
+                        check_numbers(holdings, subject, options, &files, notes, &mut listing)?;
+                    Ok(report.map(|report| Checked::Digits(report.into())))
+                }
+            });
+            results.push(result);
+        },
+    )?;
     if results.len() == 1
         && (matches!(subject, Subject::Named(_)) || listing.numbers.is_empty())
         && let Some(checked) = results.remove(0)?
@@ -161,10 +172,20 @@ pub fn check(
     Ok(Checked::Listing(listing.into()))
 }
 
+fn size(path: &Path) -> Option<u64> {
+    path.metadata().ok().filter(|own| own.is_file() && path != "-").map(|own| own.len())
+}
+
+/// A note, if a file has more bytes than it had `before`.
+fn growth(path: &Path, before: u64) -> Option<String> {
+    let (name, now) = (read::name(path), size(path).filter(|&now| now > before)?);
+    Some(format!("{name} grew from {before} to {now} bytes while it was read, and may hold more"))
+}
+
 /// Lists the numbers of one file. For a named constant, it also gives the report of the longest
 /// copy, which speaks for the rest.
 fn check_numbers(
-    Holdings { numbers, unknown }: Holdings,
+    Holdings { numbers, unrecognised, left_out }: Holdings,
     subject: Subject,
     options: &Options,
     files: &[String],
@@ -172,28 +193,42 @@ fn check_numbers(
     listing: &mut Listing,
 ) -> Result<Option<Report>> {
     let (mut entries, mut report) = (Vec::new(), None);
-    listing.unrecognised += unknown;
+    let place = |&(line, column): &(u64, u64)| Place {
+        file: Some(files[0].clone()),
+        ..Place::in_text(line, column)
+    };
+    let places = Vec::from_iter(unrecognised.places.iter().map(place));
+    listing.unrecognised += unrecognised.count;
+    listing.unrecognised_numbers.extend(places.clone());
+    listing.left_out.include(&left_out, &files[0]);
     for mut held in chosen(numbers, options) {
-        let reference = subject.value(held.value);
-        match subject {
-            Subject::Named(_) if held.is_main => {
-                let own =
-                    report.insert(number::report(held.source.as_mut(), reference, options, files)?);
-                own.notes.extend(notes.clone());
-                entries.push(own.entry());
+        let (reference, is_named) =
+            (subject.value(held.value), matches!(subject, Subject::Named(_)));
+        let entry = if is_named && held.is_main {
+            Ok(report
+                .insert(number::report(held.source.as_mut(), reference, options, files)?)
+                .entry())
+        } else {
+            number::entry(&mut held, reference, options, files)
+        };
+        match entry {
+            Ok(mut entry) if held.is_main => {
+                entry.notes.extend(notes.clone());
+                entry.demand(options.places);
+                entries.push(entry);
             }
-            Subject::Named(_) => entries.push(number::entry(&mut held, reference, options, files)?),
-            Subject::AnyOf(..) => match number::entry(&mut held, reference, options, files) {
-                Ok(mut entry) => {
-                    entry.notes.extend(notes.iter().filter(|_| held.is_main).cloned());
-                    entries.push(entry);
-                }
-                Err(error) => listing.troubles.push(format!("{error:#}")),
-            },
+            Ok(entry) => entries.push(entry),
+            Err(error) if is_named => return Err(error),
+            Err(error) => listing.troubles.push(format!("{error:#}")),
         }
     }
+    listing.troubles.dedup();
     entries.iter().for_each(|entry| listing.add(entry.clone()));
-    Ok(report.map(|report| report.among(entries)))
+    Ok(report.map(|mut report| {
+        report.notes.extend(notes);
+        report.unrecognised_numbers = places;
+        report.among(entries)
+    }))
 }
 
 /// `--at` leaves the longest number, and any other that has those positions.

@@ -6,6 +6,8 @@ use serde::Serialize;
 
 use super::compare::Mismatch;
 use super::validation::Validation;
+use crate::read::ledger::LeftOut;
+use crate::read::source::Place;
 
 /// The verdict on one number.
 #[derive(Clone, Debug, Serialize)]
@@ -21,6 +23,8 @@ pub struct Entry {
     pub whole: bool,
     pub rounded: bool,
     pub mismatch: Option<Mismatch>,
+    /// The digits that `--places` asks for, if it is the longest of its file and has fewer.
+    pub too_short: Option<u64>,
     pub notes: Vec<String>,
     pub hint: Option<String>,
 }
@@ -35,6 +39,8 @@ pub struct Listing {
     pub mismatch: Option<Mismatch>,
     /// Long numbers that are no value that was looked for.
     pub unrecognised: u64,
+    pub unrecognised_numbers: Vec<Place>,
+    pub left_out: LeftOut,
     /// Why files or numbers got no verdict.
     pub troubles: Vec<String>,
 }
@@ -49,13 +55,19 @@ impl Entry {
             constant: validation.constant.clone(),
             base: own.base,
             digits: own.digits,
-            is_match: own.is_match,
+            is_match: own.is_match && validation.too_short.is_none(),
             whole: validation.whole,
             rounded: false,
             mismatch: own.mismatch.map(Mismatch::from),
+            too_short: validation.too_short.filter(|&places| own.digits < places),
             notes: vec![own.hash_verdict()],
             hint: None,
         })
+    }
+
+    pub fn demand(&mut self, places: u64) {
+        self.too_short = (self.digits < places).then_some(places);
+        self.is_match &= self.too_short.is_none();
     }
 
     /// "match, 20 digits"
@@ -66,6 +78,12 @@ impl Entry {
             Some(Mismatch { position, found, truth, .. }) => {
                 format!("mismatch at position {position}{base}: found {found}, true {truth}")
             }
+            None if let Some(places) = self.too_short => {
+                format!(
+                    "too short, {} digit{plural}{base}; --places asks for {places}",
+                    self.digits
+                )
+            }
             None if !self.is_match => format!("mismatch{base}"),
             None if self.whole => format!("match, {} digit{plural}{base}", self.digits),
             None => format!("match (spot check) among {} digit{plural}{base}", self.digits),
@@ -75,13 +93,16 @@ impl Entry {
     }
 }
 
+/// A CI runner would take a line that begins with `::` for a command. This way it still names the file.
+fn at_line_start(file: &str) -> String {
+    format!("{}{file}", if file.trim_start().starts_with("::") { "./" } else { "" })
+}
+
 impl Display for Entry {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let place = self.mismatch.as_ref().map(|wrong| &wrong.place);
         let file = place.and_then(|place| place.file.as_ref()).unwrap_or(&self.file);
-        // A CI runner would take such a line for a command. This way it still names the file.
-        let folder = if file.trim_start().starts_with("::") { "./" } else { "" };
-        write!(f, "{folder}{file}:")?;
+        write!(f, "{}:", at_line_start(file))?;
         let (line, column) = place.map_or((self.line, self.column), |own| (own.line, own.column));
         if let Some((line, column)) = line.zip(column) {
             write!(f, "{line}:{column}:")?;
@@ -104,6 +125,23 @@ impl Listing {
 impl Display for Listing {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         self.numbers.iter().try_for_each(|entry| writeln!(f, "{entry}"))?;
+        for Place { file, line, column, .. } in &self.unrecognised_numbers {
+            let (file, line, column) = (
+                at_line_start(file.as_deref().unwrap_or_default()),
+                line.unwrap_or(1),
+                column.unwrap_or(1),
+            );
+            writeln!(f, "{file}:{line}:{column}: note: a long number that is not recognised")?;
+        }
+        if self.left_out.digits > 0 {
+            let mut left_out = self.left_out.clone();
+            left_out
+                .reasons
+                .iter_mut()
+                .filter(|_| self.files.len() == 1)
+                .for_each(|own| own.file = None);
+            writeln!(f, "left out: {left_out}")?;
+        }
         let counted =
             |count: u64, what| format!("{count} {what}{}", if count == 1 { "" } else { "s" });
         let wrong = self.numbers.iter().filter(|entry| !entry.is_match).count();

@@ -6,7 +6,7 @@ use super::compare;
 use super::listing::Entry;
 use super::options::Options;
 use super::reference::Reference;
-use super::report::Report;
+use super::report::{Report, Verdict};
 use super::scaled::Scaled;
 use super::step::Step;
 use super::windows;
@@ -35,21 +35,21 @@ pub fn report(
     options: &Options,
     files: &[String],
 ) -> Result<Report> {
-    let outcome = against(source, reference, options, |source, reference, options| {
+    let mut outcome = against(source, reference, options, |source, reference, options| {
         let windows = windows::within(source.contents(), options)?;
         compare::compare(source, reference, windows, options)
     })?;
-    let vouched = match &outcome.mismatch {
-        None => source.vouch_for_match(),
+    let verdict = match outcome.mismatch.take() {
+        None => source.balance().map(Verdict::Match),
         Some(mismatch)
             if mismatch.is_garbage(source.contents().base) && outcome.float.is_none() =>
         {
-            source.vouch_for_garbage(mismatch.position)
+            source.vouch_for_garbage(mismatch.position).map(|()| Verdict::Mismatch(mismatch))
         }
-        Some(_) => Ok(()),
+        Some(mismatch) => Ok(Verdict::Mismatch(mismatch)),
     };
-    vouched.with_context(|| files.join(", "))?;
-    Ok(Report::new(reference.name(), files.to_vec(), source.contents(), outcome))
+    let verdict = verdict.with_context(|| files.join(", "))?;
+    Ok(Report::new(reference.name(), files.to_vec(), source.contents(), outcome, verdict))
 }
 
 /// Whether a long number is wrong in its first digits, if the check would compare those and they
@@ -96,14 +96,14 @@ pub fn entry(
     let Some(is_rounded) = settled(held, options) else {
         return Ok(report(held.source.as_mut(), reference, options, files)?.entry());
     };
-    held.source.vouch_for_match().with_context(|| files.join(", "))?;
+    let verdict = Verdict::Match(held.source.balance().with_context(|| files.join(", "))?);
     let contents = held.source.contents();
     let outcome = compare::Outcome {
         compared: vec![contents.span],
         rounded: is_rounded,
         ..Default::default()
     };
-    Ok(Report::new(reference.name(), files.to_vec(), contents, outcome).entry())
+    Ok(Report::new(reference.name(), files.to_vec(), contents, outcome, verdict).entry())
 }
 
 pub fn plan(

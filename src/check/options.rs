@@ -27,6 +27,8 @@ pub struct Options {
     pub strict: bool,
     /// Accept the true value rounded to a binary format.
     pub floats: bool,
+    /// The longest copy of a file must have this many digits after the point.
+    pub places: u64,
 }
 
 impl Default for Options {
@@ -43,6 +45,7 @@ impl Default for Options {
             seed: None,
             strict: false,
             floats: false,
+            places: 0,
         }
     }
 }
@@ -50,7 +53,7 @@ impl Default for Options {
 impl Options {
     pub(super) fn reading(&self) -> Reading {
         let &Self { base, start, lines, .. } = self;
-        Reading { base, start, lines, may_be_cut: !self.at.is_empty() }
+        Reading { base, start, value: 0, lines, may_be_cut: !self.at.is_empty() }
     }
 
     /// Whether no windows were asked for, so that a fingerprint covers the whole file.

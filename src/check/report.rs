@@ -9,7 +9,14 @@ use super::diagnose::Slip;
 use super::fingerprint::Fingerprint;
 use super::listing::Entry;
 use super::step::Route;
+use crate::read::ledger::{Balanced, LeftOut};
 use crate::read::source::{Contents, Coverage, Place, Span};
+
+/// Digits that agree with the truth are a match only if no other digit of their file was lost.
+pub enum Verdict {
+    Match(Balanced),
+    Mismatch(Mismatch),
+}
 
 /// `Display` gives the report for people, with no final line end; `Serialize` the JSON object.
 #[derive(Clone, Debug, Serialize)]
@@ -23,6 +30,11 @@ pub struct Report {
     pub(super) positions: Span,
     pub(super) integer_part: Option<String>,
     lines: Option<Coverage>,
+    pub(super) left_out: LeftOut,
+    /// The long numbers of its file that are no copy.
+    pub(super) unrecognised_numbers: Vec<Place>,
+    /// The digits that `--places` asks for, if it has fewer.
+    too_short: Option<u64>,
     #[serde(skip)]
     has_gaps: bool,
     pub(super) compared: Vec<Span>,
@@ -47,8 +59,12 @@ impl Report {
         files: Vec<String>,
         contents: &Contents,
         outcome: Outcome,
+        verdict: Verdict,
     ) -> Self {
-        let is_match = outcome.mismatch.is_none();
+        let (is_match, mismatch) = match verdict {
+            Verdict::Match(Balanced { .. }) => (true, None),
+            Verdict::Mismatch(mismatch) => (false, Some(mismatch)),
+        };
         let mut notes = contents.notes.clone();
         let mut hint = contents.hint.clone();
         if let Some(how) = &outcome.float {
@@ -71,6 +87,9 @@ impl Report {
             positions: contents.span,
             integer_part: contents.integer.clone(),
             lines: contents.coverage.clone(),
+            left_out: contents.left_out.clone(),
+            unrecognised_numbers: Vec::new(),
+            too_short: None,
             has_gaps: !contents.parts.is_empty(),
             compared_digits: outcome.compared.iter().map(|span| span.count()).sum(),
             whole: outcome.compared == contents.held(),
@@ -78,7 +97,7 @@ impl Report {
             route: outcome.fingerprint.map_or(Route::Extraction, |own| own.route),
             fingerprint: outcome.fingerprint,
             rounded: outcome.rounded,
-            mismatch: outcome.mismatch,
+            mismatch,
             notes,
             hint,
             numbers: Vec::new(),
@@ -98,6 +117,7 @@ impl Report {
             whole: self.whole,
             rounded: self.rounded,
             mismatch: self.mismatch.clone(),
+            too_short: None,
             notes: self.notes.clone(),
             hint: self.hint.clone(),
         }
@@ -105,8 +125,11 @@ impl Report {
 
     /// This report, of one of the copies in `numbers`, with the mismatch of the first that is wrong.
     pub(super) fn among(mut self, numbers: Vec<Entry>) -> Self {
-        if let Some(wrong) = numbers.iter().find(|own| !own.is_match) {
+        if let Some(wrong) =
+            numbers.iter().filter(|own| !own.is_match).min_by_key(|own| own.mismatch.is_none())
+        {
             (self.is_match, self.mismatch) = (false, wrong.mismatch.clone());
+            self.too_short = numbers.iter().find_map(|own| own.too_short);
             self.hint = wrong.hint.clone();
         }
         Self { numbers, ..self }
@@ -128,7 +151,22 @@ impl Report {
         Ok(())
     }
 
-    /// Whether every digit that was compared is right.
+    fn write_unrecognised(&self, f: &mut Formatter<'_>) -> fmt::Result {
+        const SHOWN: usize = 8;
+        let places =
+            self.unrecognised_numbers.iter().filter_map(|place| place.line.zip(place.column));
+        let shown =
+            Vec::from_iter(places.take(SHOWN).map(|(line, column)| format!("{line}:{column}")));
+        let more =
+            if self.unrecognised_numbers.len() > SHOWN { ", ...; --json lists them" } else { "" };
+        if shown.is_empty() {
+            Ok(())
+        } else {
+            write!(f, "\n  others:   long numbers that are no copy, at {}{more}", shown.join(", "))
+        }
+    }
+
+    /// Whether every digit that was compared is right, and there are enough.
     pub fn is_match(&self) -> bool {
         self.is_match
     }
@@ -136,6 +174,13 @@ impl Report {
     fn write_verdict(&self, f: &mut Formatter<'_>) -> fmt::Result {
         let (constant, base) = (&self.constant, self.base);
         let Some(mismatch) = &self.mismatch else {
+            if let Some(places) = self.too_short {
+                return write!(
+                    f,
+                    "too short: {constant} in base {base}, with no wrong digit found; \
+                     --places asks for {places}"
+                );
+            }
             if self.whole {
                 return write!(f, "match: {constant} in base {base}, compared whole");
             }
@@ -151,7 +196,8 @@ impl Report {
         }
         let place = &mismatch.place;
         if let (Some(line), Some(column)) = (place.line, place.column) {
-            write!(f, " (line {line}, column {column})")?;
+            let file = place.file.as_ref().map(|file| format!("{file}, ")).unwrap_or_default();
+            write!(f, " ({file}line {line}, column {column})")?;
         } else if let (Some(file), Some(byte)) = (&place.file, place.byte) {
             let unit = if place.is_in_word { "the word at byte" } else { "byte" };
             write!(f, " ({file}, {unit} {byte})")?;
@@ -231,6 +277,8 @@ impl Display for Report {
         if self.numbers.len() > 1 {
             self.write_copies(f)?;
         }
+        write!(f, "\n  left out: {}", self.left_out)?;
+        self.write_unrecognised(f)?;
         self.lines.iter().try_for_each(|lines| lines.fmt(f))?;
         for note in &self.notes {
             write!(f, "\n  note:     {note}")?;

@@ -29,6 +29,8 @@ pub struct Validation {
     pub bases: Vec<Confirmation>,
     /// The first of the bases'.
     mismatch: Option<WrongDigit>,
+    /// The digits that `--places` asks for, if no base has so many.
+    pub too_short: Option<u64>,
 }
 
 #[derive(Debug, Serialize)]
@@ -93,8 +95,10 @@ pub fn check(
         bases.push(base);
     }
     bases.sort_by_key(|base| base.base);
+    let too_short = bases.iter().all(|base| base.digits < options.places).then_some(options.places);
     Ok(Validation {
-        is_match: bases.iter().all(|base| base.is_match),
+        is_match: too_short.is_none() && bases.iter().all(|base| base.is_match),
+        too_short,
         constant: reference.name(),
         files: [file],
         whole: bases.iter().all(|base| base.hash.is_some()),
@@ -207,7 +211,12 @@ impl Confirmation {
 
 impl Display for Validation {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        let verdict = if self.is_match { "match" } else { "mismatch" };
+        let is_right = self.bases.iter().all(|base| base.is_match);
+        let verdict = match (self.is_match, is_right) {
+            (true, _) => "match",
+            (false, true) => "too short for --places",
+            (false, false) => "mismatch",
+        };
         write!(f, "{verdict}: y-cruncher's validation file for {}", self.constant)?;
         for own @ &Confirmation { base, last_digits, mismatch, .. } in &self.bases {
             write!(f, "\n  base {base}:  {}", own.hash_verdict())?;

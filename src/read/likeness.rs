@@ -56,6 +56,29 @@ pub struct Head {
     pub halvings: u32,
 }
 
+impl Head {
+    /// Puts the point where an exponent moves it from its `written` place. That of a float is in bits.
+    pub fn place_point(&mut self, written: i64, exponent: i16, is_float: bool) {
+        let places = if is_float { exponent.div_euclid(4) } else { exponent };
+        self.point = Some(written + i64::from(places));
+        self.halvings = if is_float { exponent.rem_euclid(4) as u32 } else { 0 };
+    }
+
+    /// Its value, roughly. None if it has no point.
+    pub fn value(&self) -> Option<f64> {
+        Some(rough_value(&self.digits, self.point?, self.base))
+    }
+}
+
+fn rough_value(digits: &[u8], point: i64, base: u32) -> f64 {
+    let zeros = digits.len() - significant(digits).len();
+    let add = |all: f64, &digit: &u8| {
+        (all + f64::from(char::from(digit).to_digit(36).unwrap_or(0))) / f64::from(base)
+    };
+    significant(digits).iter().take(20).rfold(0.0, add)
+        * f64::from(base).powi((point - zeros as i64).clamp(-9999, 9999) as i32)
+}
+
 /// The start of a constant in one base.
 pub struct Leading {
     base: u32,
@@ -122,14 +145,20 @@ impl Leading {
         significant(&self.digits)
     }
 
+    pub fn value(&self) -> f64 {
+        rough_value(&self.digits, self.point as i64, self.base)
+    }
+
     pub fn fit(&self, head: &Head) -> Fit {
         let Some(point) = head.point else { return self.fit_run(&head.digits) };
         // Zeros put the points in line. Those that both begin with are no evidence.
         let ahead = (self.point as i64 - point).clamp(-(LEADING as i64), LEADING as i64);
         let padded =
             |zeros: i64, digits: &[u8]| [&vec![b'0'; zeros.max(0) as usize][..], digits].concat();
-        let (run, truth) = (padded(ahead, &head.digits[..]), padded(-ahead, &self.digits));
+        let (mut run, mut truth) = (padded(ahead, &head.digits[..]), padded(-ahead, &self.digits));
         let zeros = run.iter().zip(&truth).take_while(|&pair| pair == (&b'0', &b'0')).count();
+        // Nor are those that only make one as long as the other.
+        (if ahead > 0 { &mut run } else { &mut truth })[..ahead.unsigned_abs() as usize].fill(b'?');
         Fit::of(&run[zeros..], &truth[zeros..], self.base)
     }
 
@@ -145,7 +174,24 @@ impl Leading {
         // The readings have different numbers of true digits to offer; none may win by that.
         let rank = |fit: &Fit| (fit.score + run.len() - fit.length, fit.exact);
         let first = if first + 8 < self.digits.len() { first } else { self.point };
-        [first, self.point, 0].map(laid).into_iter().max_by_key(rank).unwrap_or_default()
+        // A spigot may print a zero before the integer part.
+        let after_zero = run
+            .strip_prefix(b"0")
+            .filter(|_| self.digits[0] != b'0' && run.len() > 8)
+            .map(|rest| {
+                let fit = Fit::of(rest, &self.digits, self.base);
+                Fit {
+                    integer_digits: self.point + 1,
+                    length: fit.length + 1,
+                    exact: fit.exact + 1,
+                    ..fit
+                }
+            });
+        after_zero
+            .into_iter()
+            .chain([first, self.point, 0].map(laid))
+            .max_by_key(rank)
+            .unwrap_or_default()
     }
 }
 

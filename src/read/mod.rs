@@ -2,11 +2,14 @@
 //!
 //! `input` gives the bytes of a file or a pipe, and `packed` those inside an archive. Each number in
 //! them that is `sought` becomes a [`source::Source`]. `text` finds the numbers in anything that a
-//! person or a program prints, and `census` accounts for them. `ycd` reads y-cruncher's blocks, and
+//! person or a program prints, and `census` books every digit of it in a `ledger`. Texts that continue
+//! one another are `joined`. `ycd` reads y-cruncher's blocks, and
 //! `values` a byte to a digit. A `validation` file holds a hash, not digits.
 
 mod census;
 mod input;
+mod joined;
+pub mod ledger;
 pub mod likeness;
 mod packed;
 pub mod rounding;
@@ -26,9 +29,11 @@ use anyhow::{Context, Result, bail, ensure};
 use crate::arith::scratch::Scratch;
 pub use input::name;
 use input::{Input, Kind, LONG_STREAM, START};
+use joined::{Joined, Part};
 pub use likeness::Known;
+use likeness::LEADING;
 pub use sought::Sought;
-use source::{Held, Holdings, POSITION_LIMIT, Reading};
+use source::{Held, Holdings, POSITION_LIMIT, Reading, Span};
 
 /// What the reading of files may use.
 pub struct Means<'a> {
@@ -71,16 +76,28 @@ impl<'a> Reader<'a> {
         ensure!(start.is_none_or(|start| start < POSITION_LIMIT), "--start is too large");
 
         let (mut set, mut of_set, mut set_notes) = (Set::default(), Vec::new(), Vec::new());
+        // A file waits until the next shows whether it continues it.
+        let mut waiting: Option<Series> = None;
         for path in paths {
             let (files, mut notes) = (vec![name(path)], Vec::new());
-            match self.open(path, &mut set, &mut notes).transpose() {
-                Some(opened) => visit(Item { files, notes, opened }),
-                None => {
+            let sequel = waiting.as_mut().and_then(Series::sequel);
+            match (self.open(path, sequel.as_ref(), &mut set, &mut notes).transpose(), &mut waiting)
+            {
+                (Some(Ok(Content::Sequel(rest))), Some(series)) => {
+                    series.add(name(path), rest, notes)
+                }
+                (Some(content), _) => {
+                    let opened = content.and_then(Content::whole);
+                    let next = Series { item: Item { files, notes, opened }, rest: Vec::new() };
+                    waiting.replace(next).into_iter().for_each(|series| visit(series.into_item()));
+                }
+                (None, _) => {
                     of_set.extend(files);
                     set_notes.extend(notes);
                 }
             }
         }
+        waiting.into_iter().for_each(|series| visit(series.into_item()));
         if !of_set.is_empty() {
             let opened = ycd::open(set.blocks, self.sought, self.reading).map(Opened::Digits);
             visit(Item { files: of_set, notes: set_notes, opened });
@@ -92,9 +109,10 @@ impl<'a> Reader<'a> {
     fn open(
         self,
         path: &Path,
+        sequel: Option<&Sequel>,
         set: &mut Set,
         notes: &mut Vec<String>,
-    ) -> Result<Option<Opened<'a>>> {
+    ) -> Result<Option<Content<'a>>> {
         let meter = Rc::new(RefCell::new((self.means.progress)()));
         let input = Input::open(path, self.means.scratch, &meter).with_context(|| name(path))?;
         let members = packed::unpack(name(path), input, self.means, notes);
@@ -105,7 +123,8 @@ impl<'a> Reader<'a> {
             if set.is_settled && matches!(input.kind(), Ok(Kind::Ycd)) {
                 continue;
             }
-            let (content, is_cut) = self.member(&name, input).with_context(|| name.clone())?;
+            let (content, is_cut) =
+                self.member(&name, input, sequel).with_context(|| name.clone())?;
             notes.extend(is_cut.then(|| {
                 format!(
                     "the start is wrong, so only the first {} MiB of {name} was read, and no checksum",
@@ -117,8 +136,8 @@ impl<'a> Reader<'a> {
                     *set = Set { blocks: vec![block], is_settled: true }
                 }
                 Content::Block(block) => set.blocks.push(block),
-                Content::Whole(whole) if is_alone => opened = Some(whole),
-                Content::Whole(_) => {
+                _ if is_alone => opened = Some(content),
+                _ => {
                     bail!("{name}: it is not a .ycd file, as the others in its archive are")
                 }
             }
@@ -127,34 +146,43 @@ impl<'a> Reader<'a> {
     }
 
     /// Also says whether this is only the start of a stream, which has made the rest needless.
-    fn member(self, name: &str, input: Input) -> Result<(Content<'a>, bool)> {
+    fn member(
+        self,
+        name: &str,
+        input: Input,
+        sequel: Option<&Sequel>,
+    ) -> Result<(Content<'a>, bool)> {
         let of_start = Self { reading: Reading { may_be_cut: true, ..self.reading }, ..self };
         // The longer part is read only to see that no better copy begins in it.
         if input.is_long_stream()?
-            && [START, LONG_STREAM].iter().all(|&end| of_start.is_settled_by(name, input.cut(end)))
+            && [START, LONG_STREAM]
+                .iter()
+                .all(|&end| of_start.is_settled_by(name, input.cut(end), sequel))
         {
-            return Ok((of_start.content(name, input.cut(START))?, true));
+            return Ok((of_start.content(name, input.cut(START), sequel)?, true));
         }
-        let content = self.content(name, input.clone());
+        let content = self.content(name, input.clone(), sequel);
         // Damage to an archive is the cause of whatever else is wrong with its text.
         input.finish_archive(content.is_ok())?;
         Ok((content?, false))
     }
 
     /// Whether the `start` of a stream is a long number that is wrong, or that is no known value.
-    fn is_settled_by(self, name: &str, start: Input) -> bool {
-        let holdings = match self.content(name, start) {
+    fn is_settled_by(self, name: &str, start: Input, sequel: Option<&Sequel>) -> bool {
+        let holdings = match self.content(name, start, sequel) {
             Ok(Content::Block(block)) => ycd::open(vec![block], self.sought, self.reading),
-            Ok(Content::Whole(Opened::Digits(holdings))) => Ok(holdings),
+            Ok(Content::Whole(Opened::Digits(holdings)) | Content::Sequel(holdings)) => {
+                Ok(holdings)
+            }
             Ok(Content::Whole(Opened::Validation(_))) => return false,
-            Err(error) => return error.is::<census::UnknownDigits>(),
+            Err(error) => return error.is::<census::NoBeginning>(),
         };
         holdings.into_iter().flat_map(|holdings| holdings.numbers).any(|mut held| {
             held.source.contents().span.count() > START / 64 && (self.starts_wrong)(&mut held)
         })
     }
 
-    fn content(self, name: &str, mut input: Input) -> Result<Content<'a>> {
+    fn content(self, name: &str, mut input: Input, sequel: Option<&Sequel>) -> Result<Content<'a>> {
         let Self { sought, reading, means, .. } = self;
         Ok(Content::Whole(match input.kind()? {
             Kind::Ycd | Kind::Values if reading.lines.is_some() => {
@@ -168,16 +196,114 @@ impl<'a> Reader<'a> {
                 let mut input = input.decoded(encoding, means.scratch);
                 match validation::is_validation(&input.head(validation::SNIFFED)?) {
                     true => Opened::Validation(input.head(validation::READ)?),
-                    false => Opened::Digits(census::open(input, sought, reading)?),
+                    false => return self.text(input, sequel),
                 }
             }
         }))
+    }
+
+    /// A text continues the one before it if its digits begin nothing themselves, or its counts say so.
+    /// With `--start` no digits begin anything, so then it is a second copy of the excerpt if it begins alike.
+    fn text(self, input: Input, sequel: Option<&Sequel>) -> Result<Content<'a>> {
+        let mut own = census::open(input.clone(), self.sought, self.reading);
+        let goes_on = |sequel: &&Sequel| match &mut own {
+            Err(error) => error.is::<census::NoBeginning>(),
+            Ok(holdings) => main_of(holdings).is_some_and(|main| {
+                let first = first_digits(main).unwrap_or_default();
+                let alike = first.iter().zip(&sequel.first_digits).filter(|(a, b)| a == b).count();
+                let is_next = Some(main.source.contents().span.from) == sequel.reading.start;
+                is_next || self.reading.start > Some(1) && 2 * alike < first.len()
+            }),
+        };
+        Ok(match sequel.filter(goes_on) {
+            Some(sequel) => Content::Sequel(census::open(
+                input,
+                self.sought,
+                Reading { lines: self.reading.lines, ..sequel.reading },
+            )?),
+            None => Content::Whole(Opened::Digits(own?)),
+        })
     }
 }
 
 enum Content<'a> {
     Block(ycd::Block),
     Whole(Opened<'a>),
+    /// More digits of the file before it.
+    Sequel(Holdings<'a>),
+}
+
+impl<'a> Content<'a> {
+    fn whole(self) -> Result<Opened<'a>> {
+        match self {
+            Self::Whole(opened) => Ok(opened),
+            _ => bail!("it is only a part of an expansion"),
+        }
+    }
+}
+
+/// A file, and the numbers of those that continue its longest copy.
+struct Series<'a> {
+    item: Item<'a>,
+    rest: Vec<Part<'a>>,
+}
+
+/// How the next file would be read if it continued a series, and the first digits of that.
+struct Sequel {
+    reading: Reading,
+    first_digits: Vec<u8>,
+}
+
+fn main_of<'a, 'b>(holdings: &'b mut Holdings<'a>) -> Option<&'b mut Held<'a>> {
+    holdings.numbers.iter_mut().find(|held| held.is_main)
+}
+
+fn first_digits(held: &mut Held) -> Option<Vec<u8>> {
+    let Span { from, to } = held.source.contents().span;
+    held.source.read(Span { from, to: to.min(from + LEADING as u64 - 1) }).ok()
+}
+
+impl<'a> Series<'a> {
+    /// None unless it is a text whose digits have no gaps, and are more than a short literal.
+    fn sequel(&mut self) -> Option<Sequel> {
+        let Ok(Opened::Digits(holdings)) = &mut self.item.opened else { return None };
+        let main = main_of(holdings)?;
+        let (first_digits, first) = (first_digits(main)?, main.source.contents());
+        let end = self.rest.last().map_or(first, |(_, last)| last.contents()).span.to;
+        let reading = Reading {
+            base: Some(first.base),
+            start: Some(end + 1),
+            value: main.value,
+            ..Reading::default()
+        };
+        (first_digits.len() == LEADING
+            && first.coverage.is_some()
+            && first.parts.is_empty()
+            && first.power.is_none())
+        .then_some(Sequel { reading, first_digits })
+    }
+
+    fn add(&mut self, name: String, holdings: Holdings<'a>, notes: Vec<String>) {
+        self.item.notes.extend(notes);
+        self.rest.extend(holdings.numbers.into_iter().map(|held| (name.clone(), held.source)));
+        if let Ok(Opened::Digits(first)) = &mut self.item.opened {
+            first.left_out.include(&holdings.left_out, &name);
+        }
+        self.item.files.push(name);
+    }
+
+    fn into_item(self) -> Item<'a> {
+        let Self { mut item, rest } = self;
+        if let Ok(Opened::Digits(Holdings { numbers, .. })) = &mut item.opened
+            && let Some(index) = numbers.iter().position(|held| held.is_main && !rest.is_empty())
+        {
+            let main = numbers.remove(index);
+            let parts = [(item.files[0].clone(), main.source)].into_iter().chain(rest).collect();
+            numbers
+                .insert(index, Held { right: None, source: Box::new(Joined::new(parts)), ..main });
+        }
+        item
+    }
 }
 
 /// The .ycd blocks so far.

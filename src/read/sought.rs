@@ -9,10 +9,12 @@ use memchr::memmem;
 
 use super::likeness::{Fit, Head, Known, LEADING, Leading, digits_worth, significant};
 
-/// Past this position, true digits would cost another long extraction.
-const FARTHEST: u64 = 1 << 18;
-/// True digits fetched from there, at most.
-const NEXT: usize = 32;
+/// True digits are fetched in blocks that double from 64 digits. Past this many blocks, which end near
+/// position 2^18, they would cost another long extraction.
+const BLOCKS: u32 = 12;
+
+/// Bits of agreement that show a known value to begin, where another number could go on.
+const TO_BEGIN: u32 = 36;
 
 /// Bits of agreement that tell which value a number is. More is asked where chance has more
 /// tries: among many values, without a point to align, and in prose, which quotes approximations.
@@ -43,6 +45,13 @@ pub enum Identity {
     Unknown,
 }
 
+/// The digits of the sought value with this index, in one base.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Truth {
+    pub value: usize,
+    pub base: u32,
+}
+
 pub struct Hint {
     pub base: u32,
     pub text: String,
@@ -55,7 +64,8 @@ pub struct Sought<'a> {
     is_named: bool,
     rivals: OnceCell<Vec<Box<dyn Known>>>,
     indices: RefCell<HashMap<(bool, u32, u32), Rc<Index>>>,
-    next: RefCell<HashMap<(usize, u32, u64), Vec<u8>>>,
+    /// Block 0 is the integer part. One that cannot be had is empty.
+    blocks: RefCell<HashMap<(Truth, u32), Vec<u8>>>,
 }
 
 impl<'a> Sought<'a> {
@@ -76,10 +86,26 @@ impl<'a> Sought<'a> {
         self.values[index]
     }
 
-    /// How a number lies against the named value, however badly.
-    pub fn forced_fit(&self, head: &Head) -> Result<Fit> {
-        let value = self.name().context("it holds no value that is known here")?;
-        Ok(Leading::of(value, head.base, head.halvings)?.fit(head))
+    /// How a number lies against a sought value, however badly.
+    pub fn fit(&self, value: usize, head: &Head) -> Result<Fit> {
+        match self
+            .index(false, head)
+            .leadings
+            .get(value)
+            .context("it holds no value that is known here")?
+        {
+            Some(leading) => Ok(leading.fit(head)),
+            None => Ok(Leading::of(self.values[value], head.base, head.halvings)?.fit(head)),
+        }
+    }
+
+    /// The sought value that a number with a point is nearest to, and their relative distance.
+    pub fn closeness(&self, head: &Head) -> Option<(usize, f64)> {
+        let (own, index) = (head.value()?, self.index(false, head));
+        let distances = index.leadings.iter().enumerate().filter_map(|(value, leading)| {
+            Some((value, (own / leading.as_ref()?.value() - 1.0).abs()))
+        });
+        distances.min_by(|a, b| a.1.total_cmp(&b.1))
     }
 
     pub fn identify(&self, head: &Head, claim: Claim) -> Identity {
@@ -94,14 +120,6 @@ impl<'a> Sought<'a> {
         Identity::Sought(value, fit)
     }
 
-    /// A rough and quick test: whether some of these digits are among a sought value's first.
-    pub fn resembles(&self, digits: &[u8], base: u32) -> bool {
-        let index = self.index(false, &Head { base, ..Head::default() });
-        let mut values: Vec<_> = index.holders(digits, digits.len()).collect();
-        values.sort_unstable();
-        values.windows(3).any(|three| three[0] == three[2])
-    }
-
     pub fn is_rival(&self, head: &Head) -> bool {
         self.rival(head).is_some()
     }
@@ -111,42 +129,44 @@ impl<'a> Sought<'a> {
         self.best(true, head).filter(is_like).map(|(rival, _)| rival)
     }
 
-    /// How these digits fit the start of a sought value, if they are worth `bits` of agreement.
-    /// A periodic value begins everywhere, and so nowhere.
-    pub fn beginning(&self, head: &Head, bits: u32, or_rival: bool) -> Option<Fit> {
-        let least = digits_worth(bits, head.base);
-        let among = |are_rivals| {
-            let (value, fit) = self.best(are_rivals, head).filter(|own| own.1.score >= least)?;
+    /// Whether these digits are the start of a known value, sought or not. A periodic value begins
+    /// everywhere, and so nowhere.
+    pub fn is_beginning(&self, head: &Head) -> bool {
+        let least = digits_worth(TO_BEGIN, head.base);
+        let begins = |are_rivals| {
+            let (value, _) = self.best(are_rivals, head).filter(|own| own.1.score >= least)?;
             let index = self.index(are_rivals, head);
             let digits = index.leadings[value].as_ref()?.significant();
             let (end, before) = (digits.len().checked_sub(least)?, digits.len().checked_sub(1)?);
-            (least > 20 || memmem::find(&digits[..before], &digits[end..]).is_none()).then_some(fit)
+            (least > 20 || memmem::find(&digits[..before], &digits[end..]).is_none()).then_some(())
         };
-        (head.digits.len() >= least)
-            .then(|| among(false).or_else(|| or_rival.then(|| among(true))?))?
+        head.digits.len() >= least && begins(false).or_else(|| begins(true)).is_some()
     }
 
-    /// Whether `digits` are nearly those of a value from `position` on. Chance makes them so about
-    /// once in 2^`bits` times.
-    pub fn goes_on(
-        &self,
-        value: usize,
-        base: u32,
-        position: u64,
-        digits: &[u8],
-        bits: u32,
-    ) -> bool {
-        let (digits, least) = (&digits[..digits.len().min(NEXT)], digits_worth(bits, base));
-        if position > FARTHEST || digits.len() < least {
-            return false;
+    /// Whether the true digit at `position` is near enough to the point to be cheap.
+    pub fn reaches(&self, position: i64) -> bool {
+        block_of(position).0 <= BLOCKS
+    }
+
+    /// How many of `digits` are the true ones from `position` on. None if those cannot be had.
+    pub fn agreeing(&self, truth: Truth, mut position: i64, mut digits: &[u8]) -> Option<usize> {
+        let (mut blocks, known, mut agreeing) =
+            (self.blocks.borrow_mut(), self.values[truth.value], 0);
+        while !digits.is_empty() {
+            let (block, first) = Some(block_of(position)).filter(|own| own.0 <= BLOCKS)?;
+            let held = blocks.entry((truth, block)).or_insert_with(|| match block {
+                0 => known.integer_part(truth.base).unwrap_or_default().into_bytes(),
+                _ => known.collected(truth.base, first as u64, 32 << block).unwrap_or_default(),
+            });
+            let first = if block == 0 { 1 - held.len() as i64 } else { first };
+            // Zeros stand before the integer part.
+            let true_digits =
+                usize::try_from(position - first).map_or(Some(&b"0"[..]), |at| held.get(at..));
+            let count = true_digits.map(<[u8]>::len).filter(|&count| count > 0)?.min(digits.len());
+            agreeing += digits.iter().zip(true_digits?).filter(|(found, own)| found == own).count();
+            (position, digits) = (position + count as i64, &digits[count..]);
         }
-        let mut next = self.next.borrow_mut();
-        let truth = next.entry((value, base, position)).or_insert_with(|| {
-            // If they cannot be had, then neither can those before them, and the check says so.
-            self.values[value].collected(base, position, NEXT as u64).unwrap_or_default()
-        });
-        let agreeing = digits.iter().zip(truth).filter(|(found, truth)| *found == *truth).count();
-        agreeing >= least && agreeing + 1 + digits.len() / 16 >= digits.len()
+        Some(agreeing)
     }
 
     /// What a file seems to hold, if not a sought value in the base `asked`. `heads` gives its
@@ -194,6 +214,12 @@ impl<'a> Sought<'a> {
         });
         Rc::clone(index)
     }
+}
+
+/// The block of true digits that holds a position, and its first position.
+fn block_of(position: i64) -> (u32, i64) {
+    let block = if position < 1 { 0 } else { ((position - 1) / 64 + 1).ilog2() + 1 };
+    (block, (32 << block) - 63)
 }
 
 /// Whether a number is meant as the value that it fits.

@@ -5,6 +5,8 @@ use std::fmt::{self, Display, Formatter};
 use anyhow::{Result, ensure};
 use serde::Serialize;
 
+use super::ledger::{Balanced, LeftOut};
+
 /// Positions stay below this, so that sums of a position and a length cannot overflow.
 pub const POSITION_LIMIT: u64 = 1 << 62;
 
@@ -15,6 +17,8 @@ pub struct Reading {
     pub base: Option<u32>,
     /// The position of the first digit of an excerpt.
     pub start: Option<u64>,
+    /// Which of the sought values an excerpt is of.
+    pub value: usize,
     /// The first and the last line of a text to read.
     pub lines: Option<(u64, u64)>,
     /// Whether a .ycd block that is cut short will do.
@@ -82,6 +86,7 @@ pub struct Contents {
     /// What the file seems to hold instead, if not the constant asked for.
     pub hint: Option<String>,
     pub coverage: Option<Coverage>,
+    pub left_out: LeftOut,
     /// If it holds only parts of `span`, or its end is not the number's: those parts, in order.
     pub parts: Vec<Span>,
     /// Where it begins.
@@ -94,7 +99,7 @@ pub struct Contents {
 
 impl Contents {
     pub fn new(base: u32, span: Span) -> Self {
-        let (integer, notes, hint, coverage, parts, place, power) = Default::default();
+        let (integer, notes, hint, coverage, left_out, parts, place, power) = Default::default();
         Self {
             base,
             span,
@@ -102,6 +107,7 @@ impl Contents {
             notes,
             hint,
             coverage,
+            left_out,
             parts,
             place,
             may_be_rounded: true,
@@ -123,8 +129,25 @@ impl Contents {
 /// The numbers of a file that are to be checked, in order.
 pub struct Holdings<'a> {
     pub numbers: Vec<Held<'a>>,
-    /// Long numbers that are none of the values sought.
-    pub unknown: u64,
+    pub unrecognised: Unrecognised,
+    pub left_out: LeftOut,
+}
+
+/// The long numbers that are none of the values sought.
+#[derive(Default)]
+pub struct Unrecognised {
+    pub count: u64,
+    /// The line and column of each, up to a limit that bounds their memory.
+    pub places: Vec<(u64, u64)>,
+}
+
+impl Unrecognised {
+    const LISTED: usize = 10_000;
+
+    pub fn add(&mut self, place: (u64, u64)) {
+        self.count += 1;
+        self.places.extend((self.places.len() < Self::LISTED).then_some(place));
+    }
 }
 
 pub struct Held<'a> {
@@ -140,8 +163,9 @@ pub struct Held<'a> {
 impl<'a> Holdings<'a> {
     pub fn of(value: usize, source: impl Source + 'a) -> Self {
         Self {
+            left_out: source.contents().left_out.clone(),
             numbers: vec![Held { value, is_main: true, right: None, source: Box::new(source) }],
-            unknown: 0,
+            unrecognised: Unrecognised::default(),
         }
     }
 }
@@ -194,10 +218,11 @@ pub trait Source {
     /// Where the digit at `position` stands. Position 0 is the integer part.
     fn locate(&mut self, position: u64) -> Result<Place>;
 
-    /// Fails if the file holds other digits that a match would leave in doubt.
-    fn vouch_for_match(&self) -> Result<()> {
-        Ok(())
-    }
+    /// The proof that no digit of the file was lost, without which there is no match.
+    fn balance(&self) -> Result<Balanced>;
+
+    /// Lets go of buffers and files until it is read again.
+    fn rest(&mut self) {}
 
     /// Fails if the digits from `position` on, which are nothing like the true ones, may be no
     /// part of the expansion.

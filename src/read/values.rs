@@ -5,6 +5,7 @@ use std::io::{Read, Seek, SeekFrom};
 use anyhow::{Result, bail, ensure};
 
 use super::input::Input;
+use super::ledger::Balanced;
 use super::likeness::{Fit, Head, LEADING};
 use super::sought::{Claim, Identity, Sought};
 use super::source::{Contents, Holdings, Place, Reading, Source, Span, digit_of};
@@ -31,14 +32,16 @@ pub fn open<'a>(
         (Some(position @ 2..), _) => (0, Fit::at(position), None),
         (_, Identity::Sought(value, fit)) => (value, fit, None),
         _ => {
-            match (sought.hint(base, &mut |base| vec![head(base)]), sought.forced_fit(&head(base)))
-            {
-                (Some(hint), Ok(fit)) if hint.base == base => (0, fit, Some(hint.text)),
-                (Some(hint), Err(_)) if reading.base.is_none() && hint.base != base => {
+            match (
+                sought.hint(base, &mut |base| vec![head(base)]),
+                sought.name().map(|_| sought.fit(0, &head(base))).transpose()?,
+            ) {
+                (Some(hint), Some(fit)) if hint.base == base => (0, fit, Some(hint.text)),
+                (Some(hint), None) if reading.base.is_none() && hint.base != base => {
                     return open(input, name, sought, Reading { base: Some(hint.base), ..reading });
                 }
                 (Some(hint), _) => bail!("no expansion in base {base} found: {}", hint.text),
-                (None, Ok(fit)) if fit.faults <= 1 => (0, fit, None),
+                (None, Some(fit)) if fit.faults <= 1 => (0, fit, None),
                 (None, _) => bail!(
                     "this is a binary file; if each byte is a digit, they are not the first of {}; for \
                  an excerpt, give --start",
@@ -82,5 +85,9 @@ impl Source for ValueFile {
     fn locate(&mut self, position: u64) -> Result<Place> {
         let (file, byte) = (Some(self.name.clone()), Some(self.offset_of(position)));
         Ok(Place { file, byte, ..Place::default() })
+    }
+
+    fn balance(&self) -> Result<Balanced> {
+        Ok(Balanced::BY_FORMAT)
     }
 }

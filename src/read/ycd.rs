@@ -10,6 +10,7 @@ use anyhow::{Context, Result, bail, ensure};
 use memchr::{memchr, memmem};
 
 use super::input::{BARREN, Input};
+use super::ledger::Balanced;
 use super::likeness::Head;
 use super::sought::{Claim, Identity, Sought};
 use super::source::{Contents, Holdings, Place, Source, Span, digit_of, escaped, merged};
@@ -263,5 +264,9 @@ impl Source for BlockSet {
             is_in_word: true,
             ..Place::default()
         })
+    }
+
+    fn balance(&self) -> Result<Balanced> {
+        Ok(Balanced::BY_FORMAT)
     }
 }

@@ -316,3 +316,28 @@ fn endless_text_with_other_numbers_is_refused() {
         assert!(code == 2 && stderr.contains("no expansion"), "{stderr}");
     }
 }
+
+#[test]
+fn places_demands_a_length_and_count_says_that_it_does_not() {
+    assert_eq!(check(&PI[..1002], "--places 1000").0, 0);
+    let (code, stdout) = check(&PI[..1001], "--places 1e3");
+    assert!(code == 1 && stdout.starts_with("too short"), "{stdout}");
+    let short = report(&PI[..1001], "--places 1000");
+    assert_eq!((&short["match"], &short["too_short"]), (&false.into(), &1000.into()));
+    assert_eq!(listing(&PI[..1001], "--places 1000").0, 1);
+    let stderr = |options| outcome(command(options).write_stdin(&PI[..1001])).2;
+    assert!(stderr("check pi - -c 1000").contains("--places"));
+    assert_eq!(stderr("check pi - -c 10 --at 5"), "");
+}
+
+#[test]
+fn files_that_continue_one_another_take_the_bridge() {
+    let folder = tempfile::tempdir().unwrap();
+    for (name, text) in [("a", &PI[..50_002]), ("b", pi(50_001, 30_000)), ("c", pi(80_001, 40_000))]
+    {
+        fs::write(folder.path().join(name), text).unwrap();
+    }
+    let stdout = succeeds(command("check pi a b c --json").current_dir(&folder));
+    let report: Value = serde_json::from_str(&stdout).unwrap();
+    assert_eq!((&report["digits"], &report["route"]), (&120_000.into(), &"bridge by 2^k".into()));
+}

@@ -130,6 +130,7 @@ fn json_has_the_documented_fields() {
     let expected = serde_json::json!({
         "file": null, "line": 1, "column": 1, "constant": "fake0", "base": 10, "digits": 5,
         "match": false, "whole": false, "rounded": false, "mismatch": null, "notes": [], "hint": null,
+        "too_short": null,
     });
     assert_eq!(number, expected);
     assert!(json["prime"].take().is_string());
@@ -141,7 +142,8 @@ fn json_has_the_documented_fields() {
             "position": 3, "line": 1, "column": 5, "file": null, "byte": null,
             "found": "2", "true": "1", "found_run": "259", "true_run": "159", "slip": null,
         },
-        "notes": [], "hint": null, "numbers": null,
+        "notes": [], "hint": null, "numbers": null, "too_short": null,
+        "left_out": {"digits": 0, "reasons": []}, "unrecognised_numbers": [],
         "lines": {"read": {"from": 1, "to": 1}, "skipped": [], "skipped_count": 0}, "route": "extraction", "prime": null, "residue": "314159", "chance": 0.0,
     });
     assert_eq!(json, expected);

@@ -124,6 +124,8 @@ fn without_a_constant_each_number_gets_a_line() {
         "0.dat:1:5: note: fake0: match, 14 digits",
         "0.dat:3:14: error: fake999999: mismatch at position 6: found 0, true 1",
         "2.dat:1:1: note: fake0: match, 100 digits in base 16",
+        "0.dat:2:5: note: a long number that is not recognised",
+        "0.dat, line 4, column 5",
         "mismatch: 3 numbers checked, 1 wrong; 1 long number not recognised",
     ];
     assert_eq!(lines, expected);
@@ -142,4 +144,23 @@ fn without_a_constant_doubt_is_still_trouble() {
         let listing = listing(&values, &[right, file]).unwrap();
         assert!(!listing.is_match && listing.troubles[0].contains(cause), "{listing:?}");
     }
+}
+
+#[test]
+fn a_number_as_long_as_a_copy_that_starts_like_it_is_one() {
+    let (pi, noise) = (Fake::pi(), Fake::new(7, "0.5").decimals(50));
+    for right in 2..8 {
+        let wrong =
+            changed(&pi.decimals(right + 1), right as usize, 10) + &noise[right as usize + 1..];
+        let text = format!("Expected: 3.{}\nComputed: 3.{wrong}", pi.decimals(50));
+        assert_eq!(wrong_position(pi.check(&text)), right + 1);
+        assert!(!listing(&[Fake::pi(), rival()], &[&text]).unwrap().is_match);
+    }
+}
+
+#[test]
+fn another_known_value_is_never_blamed() {
+    let (pi, e) = (Fake::pi(), format!("E = 2.{}", rival().decimals(30)));
+    assert_eq!(pi.check(format!("{e}\nPI = 3.14159")).unwrap().digits, 5);
+    assert_trouble(pi.check(format!("{e}\nN = 7")), "no number in it is like fake0");
 }

@@ -384,16 +384,21 @@ fn code_around_a_closed_number_is_left_alone() {
 }
 
 #[test]
-fn next_digits_that_no_rule_reads_are_trouble() {
-    let digits = Fake::pi().decimals(200);
-    for template in
-        ["3.‹100/5/\\mygap ›", "3.‹50›\n‹20›\nMore\n‹9›", "one = 3.‹50›\ntwo = ‹50›\nlast = ‹6›"]
-    {
-        let (text, count) = filled(template, &digits);
-        assert_trouble(Fake::pi().check(text), "looks like its next digits");
-        let (text, _) = filled(template, &changed(&digits, count - 1, 10));
-        assert_trouble(Fake::pi().check(text), "looks like its next digits");
-    }
+fn the_true_digits_show_a_layout_that_has_no_rule() {
+    assert_read(10, &["3.‹100/5/\\mygap ›", "one = 3.‹50›\ntwo = ‹50›\nlast = ‹6›"]);
+    assert_read(
+        10,
+        &[
+            "3.‹50›\n‹20›\nMore\n‹9›",
+            "<tr><td>3.‹50/10/</td><td>›</td></tr>\n<tr><td>‹50/10/</td><td>›</td></tr>\n<p>&copy; 2024</p>",
+            "May  1 11:59:50 host1 calc[4211]: 3.‹60›\nMay  1 11:59:57 host1 calc[4211]: ‹2›",
+            "Python 3.14.1\n3.\n‹50›\n‹50›\n2,500 terms",
+            "3.‹50›\n‹50›\n1e-200",
+            "3.‹50›\n‹50›\n# 1000",
+            "3.‹50/10›\n‹50/10›\nTally:\n0: 19\n1: 20\n2: 24\n3: 19\n4: 22",
+            "int x[] = { 3,\n‹40/4/, ›,\n‹40/4/, › };",
+        ],
+    );
 }
 
 #[test]
@@ -419,12 +424,12 @@ fn digits_that_may_or_may_not_belong_are_trouble_until_lines_are_chosen() {
     for (text, cause, line) in [
         (
             format!("3.{head}\nPage 2\n{other}"),
-            "line 3 do not continue the expansion; if they are no part of it, give --lines 1-1",
+            "100 unexplained digits, first at line 3, column 1",
             1,
         ),
-        (format!("3.{head}\n...\n{other}"), "line 3 do not continue", 1),
-        (format!("a = \"3.{head}\"\nf()\nb = \"{other}\"\nc = \"{tail}O5\""), "--lines 1-1", 1),
-        (format!("b = \"{tail}\"\na = \"{head}\""), "line 1 comes before the start", 2),
+        (format!("3.{head}\n...\n{other}"), "if they are no part of it, give --lines 1-1", 1),
+        (format!("a = \"3.{head}\"\nf()\nb = \"{other}\"\nc = \"{tail}O5\""), "line 4", 1),
+        (format!("b = \"{tail}\"\na = \"{head}\""), "give --lines 2-2", 2),
     ] {
         assert_trouble(pi.check(&text), cause);
         let options = Options { lines: Some((line, line)), ..Options::default() };

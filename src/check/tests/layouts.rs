@@ -9,6 +9,9 @@ use proptest::sample::select;
 use super::wrapped;
 
 const DIGIT: char = '@';
+/// Among the digits to fill in, these stand for one that was dropped, and before one that was added.
+pub const DROPPED: char = '\x01';
+pub const ADDED: char = '\x02';
 
 #[derive(Clone, Debug)]
 pub struct Layout {
@@ -35,10 +38,10 @@ enum Body {
         width: usize,
         joint: &'static str,
     },
-    /// In `row`, `#` stands for the digits, `N` for the line number, and `F` and `L` for the
-    /// first and last position on the line.
+    /// In `row`, `#` stands for the digits, `N` for the line number, `F` and `L` for the first and
+    /// last position on the line, and `T` for the time.
     Rows {
-        row: &'static str,
+        row: String,
         group: usize,
         groups: usize,
         gap: &'static str,
@@ -121,6 +124,50 @@ const PAUSES: &[&str] = &[
     "\n// The next block took 0.25 s.\n",
 ];
 
+/// The parts from which a row is drawn. Each has `#` for what it goes around.
+const AROUND_DIGITS: &[&str] = &["#", "#", "\"#\"", "[#]", "`#`", "$#$", "**#**", "<code>#</code>"];
+const COUNTERS: &[&str] = &["", "", "N", "F", "L", "F-L", "(L)", "[N]", "row N", "T", "[T]"];
+const JOINTS: &[&str] = &[" ", "  ", "\t", ": ", " | ", ",", "; ", " & ", "</td><td>"];
+const AROUND_ROW: &[&str] = &[
+    "#",
+    "#",
+    "// #",
+    "> #",
+    "| # |",
+    "# \\\\",
+    "#<br>",
+    "<tr><td>#</td></tr>",
+    "<li class=\"c2\">#</li>",
+    "web-1  | #",
+    "T info #",
+    "print(#);",
+];
+const MARKED_GAPS: &[&str] =
+    &["", "", " ", "  ", ",", "_", "-", " | ", "\\,", "&nbsp;", "</b> <b>", "</td><td>", "\" \""];
+
+/// A layout that nobody has chosen: its rows are put together from parts.
+pub fn drawn_layout() -> impl Strategy<Value = Layout> {
+    let counter = || (select(COUNTERS), select(JOINTS));
+    let row = (select(AROUND_DIGITS), counter(), counter(), select(AROUND_ROW)).prop_map(
+        |(digits, (left, before), (right, after), row)| {
+            let joint = |counter: &str, joint| if counter.is_empty() { "" } else { joint };
+            let (before, after) = (joint(left, before), joint(right, after));
+            row.replace('#', &format!("{left}{before}{digits}{after}{right}"))
+        },
+    );
+    let sizes = (3..13usize, 4..11usize, select(&[99, 99, 3, 5][..]));
+    around((row, select(MARKED_GAPS), sizes, select(PAUSES)).prop_map(
+        |(row, gap, (group, groups, block), pause)| Body::Rows {
+            row,
+            group,
+            groups,
+            gap,
+            block,
+            pause,
+        },
+    ))
+}
+
 pub fn any_layout() -> impl Strategy<Value = Layout> {
     let groups = || select(&[1, 3, 5, 8, 10][..]);
     let body = prop_oneof![
@@ -130,11 +177,15 @@ pub fn any_layout() -> impl Strategy<Value = Layout> {
             .prop_map(|(width, joint)| Body::Folded { width, joint }),
         5 => (select(ROWS), groups(), 5..11usize, select(GAPS), any::<bool>(), select(&[99, 2, 5][..]), select(PAUSES))
             .prop_map(|(row, group, groups, gap, has_gaps, block, pause)| {
-                Body::Rows { row, group, groups, gap: if has_gaps { gap } else { "" }, block, pause }
+                Body::Rows { row: row.into(), group, groups, gap: if has_gaps { gap } else { "" }, block, pause }
             }),
         1 => (-5..3i64, select(&[" ", "\t", ",", ": "][..]))
             .prop_map(|(offset, gap)| Body::BFile { offset, gap }),
     ];
+    around(body)
+}
+
+fn around(body: impl Strategy<Value = Body>) -> impl Strategy<Value = Layout> {
     let encoding = prop_oneof![
         any::<bool>().prop_map(|mark| Encoding::Utf8 { mark }),
         any::<(bool, bool)>().prop_map(|(mark, is_big)| Encoding::Utf16 { mark, is_big }),
@@ -175,7 +226,7 @@ impl Layout {
                 let rest = wrapped(&slots(count - first), width, joint);
                 format!("{start}{}{joint}{rest}", slots(first))
             }
-            Body::Rows { row, group, groups, gap, block, pause } => {
+            Body::Rows { ref row, group, groups, gap, block, pause } => {
                 let (above, start) =
                     if start.ends_with('\n') { (&*start, "") } else { ("", &*start) };
                 let width = group * groups;
@@ -183,6 +234,7 @@ impl Layout {
                     let length = width.min(count - first);
                     let digits = wrapped(&slots(length), group, gap);
                     let text = row
+                        .replace('T', &format!("09:41:{:02}.{:03}", index / 3, index * 337 % 1000))
                         .replace('N', &(index + 1).to_string())
                         .replace('F', &(first + 1).to_string())
                         .replace('L', &(first + length).to_string());
@@ -221,9 +273,24 @@ impl Form<'_> {
 
     pub fn text(&self, digits: &str) -> String {
         let digits = if self.layout.is_upper_case { digits.to_uppercase() } else { digits.into() };
-        let mut digits = digits.chars();
-        let filled = self.text.chars().map(|c| if c == DIGIT { digits.next().unwrap() } else { c });
-        filled.collect()
+        let (mut digits, mut text) = (digits.chars().peekable(), String::new());
+        for c in self.text.chars() {
+            text.extend(if c == DIGIT {
+                digits.next().filter(|&own| own != DROPPED)
+            } else {
+                Some(c)
+            });
+            text.extend(digits.next_if_eq(&ADDED).and_then(|_| digits.next()));
+        }
+        text
+    }
+
+    /// The indices of the digits that stand beside anything but a digit.
+    pub fn edges(&self) -> Vec<usize> {
+        let text = self.text.as_bytes();
+        let is_edge = |at: usize| text.get(at.wrapping_sub(1)..=at + 1) != Some(b"@@@");
+        let slots = self.text.match_indices(DIGIT).enumerate();
+        slots.filter(|&(_, (at, _))| is_edge(at)).map(|(index, _)| index).collect()
     }
 
     pub fn fill(&self, digits: &str) -> Vec<u8> {

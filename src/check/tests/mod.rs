@@ -6,15 +6,16 @@ mod copies;
 mod damage;
 mod fingerprints;
 mod forms;
-mod guard;
+mod joined;
 mod layouts;
+mod ledger;
 mod packed;
 mod parts;
 mod properties;
 mod text;
 mod ycd;
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
 use std::path::PathBuf;
 
 use anyhow::Result;
@@ -33,14 +34,16 @@ struct Fake {
     seed: u64,
     integer: String,
     prefix: String,
+    /// What the comparison has asked for, and how often the reader has asked.
     requests: RefCell<Vec<(u64, u64)>>,
+    glances: Cell<usize>,
 }
 
 impl Fake {
     fn new(seed: u64, start: &str) -> Self {
         let (integer, prefix) = start.split_once('.').unwrap();
         let (integer, prefix) = (integer.into(), prefix.into());
-        Self { seed, integer, prefix, requests: RefCell::default() }
+        Self { seed, integer, prefix, requests: RefCell::default(), glances: Cell::default() }
     }
 
     fn pi() -> Self {
@@ -90,7 +93,7 @@ impl Known for Fake {
     }
 
     fn collected(&self, base: u32, position: u64, count: u64) -> Result<Vec<u8>> {
-        self.requests.borrow_mut().push((position, count));
+        self.glances.set(self.glances.get() + 1);
         Ok(self.digits(base, position, count).into_bytes())
     }
 

@@ -18,7 +18,7 @@ fn zipped(files: &[(&str, &[u8])]) -> Vec<u8> {
     zip.finish().unwrap().into_inner()
 }
 
-fn packed(format: &str, bytes: &[u8]) -> Vec<u8> {
+pub fn packed(format: &str, bytes: &[u8]) -> Vec<u8> {
     let mut packed = Vec::new();
     match format {
         "gzip" => {

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 
-use super::layouts::{Form, Layout, any_layout};
+use super::layouts::{ADDED, DROPPED, Form, Layout, any_layout, drawn_layout};
 use super::{Fake, Options, Report, changed, in_base, seeded};
 use crate::read::likeness::digits_worth;
 
@@ -19,8 +19,12 @@ struct Case {
 }
 
 fn any_case() -> impl Strategy<Value = Case> {
+    case_of(any_layout())
+}
+
+fn case_of(layout: impl Strategy<Value = Layout>) -> impl Strategy<Value = Case> {
     let starts = select(&["3.", "0.9", "0.006", "31.006", "9488.5"][..]);
-    (any_layout(), select(&[10, 10, 16, 2][..]), 0..100_000u64, starts, 600..800usize).prop_map(
+    (layout, select(&[10, 10, 16, 2][..]), 0..100_000u64, starts, 600..800usize).prop_map(
         |(layout, base, seed, start, count)| {
             let start = if base == 2 { "11." } else { start };
             Case { layout, base, seed, start, count }
@@ -37,7 +41,21 @@ struct Sheet<'a> {
     options: Options,
 }
 
+fn said(result: &anyhow::Result<Report>) -> String {
+    result.as_ref().map_or_else(|error| format!("{error:#}"), Report::to_string)
+}
+
 impl Case {
+    fn passes(&self) -> Result<(), TestCaseError> {
+        let sheet = self.sheet();
+        let result = sheet.check(&sheet.digits);
+        let is_right =
+            |own: &Report| own.is_match() && own.whole && own.digits == self.count as u64;
+        let text = sheet.form.text(&sheet.digits);
+        prop_assert!(result.as_ref().is_ok_and(is_right), "{}\n{}", text, said(&result));
+        Ok(())
+    }
+
     fn sheet(&self) -> Sheet<'_> {
         let fake = Fake::new(self.seed, self.start);
         let form = self.layout.draw(fake.integer.len(), self.count);
@@ -69,31 +87,24 @@ proptest! {
 
     #[test]
     fn a_clean_file_passes_with_the_right_count(case in any_case()) {
-        let sheet = case.sheet();
-        let report = sheet.check(&sheet.digits).unwrap();
-        prop_assert!(report.is_match() && report.whole, "{}\n{report}", sheet.form.text(&sheet.digits));
-        prop_assert_eq!(report.digits, case.count as u64);
+        case.passes()?;
     }
 
     #[test]
     fn a_changed_digit_is_reported_where_it_stands(case in any_case(), at: Index, end in 0..3u8) {
         let sheet = case.sheet();
         let index = sheet.index(at, end);
-        let report = match sheet.check(&changed(&sheet.digits, index, case.base)) {
-            Ok(report) => report,
-            Err(error) => {
-                // A wrong digit or two after an interruption could as well be a page number.
-                let is_ambiguous = format!("{error:#}").contains("do not continue");
-                prop_assert!(is_ambiguous && index + 3 >= sheet.digits.len(), "{error:#}");
-                return Ok(());
-            }
-        };
-        prop_assert!(!report.is_match(), "{report}");
-        let mismatch = report.mismatch.unwrap();
+        let digits = changed(&sheet.digits, index, case.base);
+        let (text, result) = (sheet.form.text(&digits), sheet.check(&digits));
+        // A few wrong digits after an interruption could as well be a page number.
+        if said(&result).contains("ambiguous") && index + digits_worth(9, case.base) >= sheet.digits.len() {
+            return Ok(());
+        }
         let position = (index + 1).saturating_sub(sheet.integer_digits);
-        prop_assert_eq!(mismatch.position, position as u64);
         let place = sheet.form.place(if position == 0 { 0 } else { index });
-        prop_assert_eq!((mismatch.place.line, mismatch.place.column), place);
+        let mismatch = result.as_ref().ok().and_then(|report| report.mismatch.as_ref());
+        let found = mismatch.map(|own| (own.position, (own.place.line, own.place.column)));
+        prop_assert_eq!(found, Some((position as u64, place)), "{}\n{}", text, said(&result));
     }
 
     #[test]
@@ -107,6 +118,10 @@ proptest! {
         let index = sheet.index(at, end).max(sheet.integer_digits);
         // At the very end, this letter is C's long double.
         prop_assume!(stray != "l" || index + 1 < sheet.digits.len());
+        // Zeros at the start may be left out, and the digits without this one may still be right.
+        let (before, after) = sheet.digits.split_at(index + 1);
+        prop_assume!(before.contains(|digit| digit != '0'));
+        prop_assume!(after.is_empty() || !sheet.digits[index..].starts_with(after));
         let mut digits = sheet.digits.clone();
         digits.replace_range(index..=index, stray);
         if let Ok(report) = sheet.check(&digits) {
@@ -130,6 +145,44 @@ proptest! {
         let digits = format!("{}{}{}", &sheet.digits[..index], char::from(stray), &noise[index + 1..]);
         if let Ok(report) = sheet.check(&digits) {
             prop_assert!(!report.is_match(), "{}\n{report}", sheet.form.text(&digits));
+        }
+    }
+
+    #[test]
+    fn a_clean_file_passes_in_a_drawn_layout(case in case_of(drawn_layout())) {
+        case.passes()?;
+    }
+
+    /// The damage is anywhere, in the last row, or at a separator.
+    #[test]
+    fn no_damage_passes_in_a_drawn_layout(
+        case in case_of(drawn_layout()),
+        at: Index,
+        place in 0..4u8,
+        kind in 0..4u8,
+    ) {
+        let sheet = case.sheet();
+        let (digits, length) = (&sheet.digits, sheet.digits.len());
+        let index = match place {
+            0 => *at.get(&sheet.form.edges()),
+            1 => length - 1 - at.index(30),
+            _ => sheet.index(at, place - 1),
+        };
+        let index = index.max(sheet.integer_digits);
+        let noise = Fake::new(case.seed + 1, "0.").digits(case.base, 1, length as u64);
+        let (before, after) = digits.split_at(index + 1);
+        let damaged = match kind {
+            0 => changed(digits, index, case.base),
+            1 => format!("{}{DROPPED}{after}", &before[..index]),
+            2 => format!("{before}{ADDED}{}{after}", &noise[..1]),
+            _ => format!("{}{}", &before[..index], &noise[index..]),
+        };
+        // What is left may be right: fewer digits, or with no integer part the same after a zero.
+        let left = damaged.replace([DROPPED, ADDED], "");
+        let truth = format!("{digits}{}", sheet.fake.digits(case.base, case.count as u64 + 1, 1));
+        prop_assume!(!truth.starts_with(&left) && (sheet.integer_digits > 0 || index > 2));
+        if let Ok(report) = sheet.check(&damaged) {
+            prop_assert!(!report.is_match(), "{}\n{report}", sheet.form.text(&damaged));
         }
     }
 

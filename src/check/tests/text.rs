@@ -69,12 +69,15 @@ fn a_right_title_does_not_excuse_a_wrong_body() {
 }
 
 #[test]
-fn digit_like_lines_after_the_end_are_noted() {
+fn digits_after_the_end_are_reported_with_their_reason() {
     assert_trouble(check_lines("3.@\nPage 2\n12345678901234567890\n", 200), "line 6");
-    for footer in ["\n\n2021\n", "\ne = 2.71828182845904523536\n"] {
+    for (footer, said) in [
+        ("\n\n2021\n", "4 in prose, first at line 6, column 1"),
+        ("\ne = 2.71828182845904523536\n", "21 in other numbers, first at line 5, column 5"),
+    ] {
         let report = check_lines(&format!("3.@{footer}"), 200).unwrap();
         assert!(report.is_match() && report.digits == 200, "{report}");
-        assert!(report.to_string().contains("digit-like line after the end"), "{report}");
+        assert!(report.to_string().contains(said), "{report}");
     }
 }
 
@@ -211,7 +214,7 @@ fn trouble_names_its_cause() {
         (b"3.\n", "no digits after the point"),
         (b"\x1f\x8b\x08\0", "gzip"),
         (b"\x7fELF\x02\x01\x01\0\0\0", "binary"),
-        (b"3.1415926535...1989", "line 1, column 13"),
+        (b"3.1415926535...1989", "line 1, column 16"),
         (b"3.1415926535\n89793O3846\n", "line 2, column 6"),
         (b"3.1415926535\x1b[2J89", r"\u{1b}"),
     ] {

@@ -39,9 +39,12 @@ pub struct CheckArgs {
     /// Fixes the prime, which is otherwise random, and where the samples fall
     #[arg(long, value_name = "N", value_parser = number::whole)]
     pub seed: Option<u64>,
-    /// Digits in each sampled or chosen window
-    #[arg(short, long, value_name = "N", default_value = "20", value_parser = number::count)]
-    pub count: u64,
+    /// Digits in each window of --at or --samples [default: 20]
+    #[arg(short, long, value_name = "N", value_parser = number::count)]
+    pub count: Option<u64>,
+    /// Exit 1 unless the file has at least N digits after the point
+    #[arg(long, value_name = "N", default_value = "0", value_parser = number::whole)]
+    pub places: u64,
     /// Count a correctly rounded last digit as a mismatch
     #[arg(long)]
     pub strict: bool,

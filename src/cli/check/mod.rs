@@ -44,10 +44,26 @@ pub fn run(args: &CheckArgs) -> Result<Verdict> {
         Subject::AnyOf(&values, &namer)
     };
 
-    let &CheckArgs { base, start, lines, all, spot, samples, seed, strict, floats, .. } = args;
-    let (at, window) = (args.at.clone(), args.count);
-    let options =
-        Options { base, start, lines, all, spot, at, window, samples, seed, strict, floats };
+    let &CheckArgs { base, start, lines, all, spot, samples, seed, strict, floats, places, .. } =
+        args;
+    let (at, window) = (args.at.clone(), args.count.unwrap_or(Options::default().window));
+    if args.count.is_some() && at.is_empty() && samples == 0 && !quiet {
+        note("--count has no effect without --at or --samples; --places N demands N digits");
+    }
+    let options = Options {
+        base,
+        start,
+        lines,
+        all,
+        spot,
+        at,
+        window,
+        samples,
+        seed,
+        strict,
+        floats,
+        places,
+    };
     if args.plan {
         let steps = check::plan(&files, subject, &options, &means)?;
         let files: Vec<_> = files.iter().map(|path| read::name(path)).collect();

@@ -36,6 +36,11 @@ impl<T: Clone> Marks<T> {
         }
     }
 
+    /// The digits between two marks.
+    pub fn spacing(&self) -> u64 {
+        self.spacing
+    }
+
     pub fn first(&self) -> T {
         self.fixed[0].1.clone()
     }

@@ -1,32 +1,49 @@
-//! Accounts for every number of a text.
+//! Accounts for every digit of a text.
 //!
-//! `survey` reads the text once, picks the numbers to check, and puts the rest to the `guard`.
-//! `digits` reads a number again from the nearest of its `marks`. `table` reads the one form that is
-//! not made of numbers.
+//! No digit can be lost, because passing is never the default:
+//!
+//! 1. The stream counts its digits as it goes by, knowing nothing of numbers or layouts.
+//! 2. The `survey` books each run of digits, and each name, in one account of a [`Ledger`]. It is
+//!    compared as a part of a copy, or left out for a named reason, or else it is unexplained.
+//! 3. The ledger balances only if its accounts add up to that count, and nothing is unexplained.
+//! 4. A match is made only from the [`Balanced`] that it then gives, and the report lists what was
+//!    left out and why.
+//!
+//! So a wrong guess at a layout costs a refusal. What remains is a reason that is true of wrong digits:
+//! random ones in a statement of their own are another number, and are reported as such.
+//!
+//! The `others` are the numbers that do not begin like a copy, though one may be meant as it. `digits`
+//! reads a copy again from the nearest of its `marks`. `table` reads the one form that is not made of
+//! numbers.
+//!
+//! [`Ledger`]: super::ledger::Ledger
 
 mod digits;
-mod guard;
 mod marks;
+mod number;
+mod others;
 mod survey;
 mod table;
 
 use std::cell::RefCell;
+use std::cmp::Reverse;
 use std::rc::Rc;
 
 use anyhow::{Result, bail, ensure};
 
 use super::input::Input;
-use super::likeness::{Head, LEADING};
+use super::ledger::{Balanced, Imbalance};
+use super::likeness::{Fit, Head, LEADING};
 use super::sought::Sought;
 use super::source::{Held, Holdings, Reading};
-use super::text::lines::{Cursor, Lines};
-use super::text::opening::Lead;
-use super::text::row::FEW;
-use super::text::scanner::Scanner;
-use super::text::style::Notation;
+use super::text::damage::Damage;
+use super::text::lines::Text;
+use super::text::start;
+use super::text::window::{Bookmark, Window};
 use digits::TextNumber;
-use guard::Suspicion;
-use survey::{Aim, Found, Survey};
+use number::Number;
+use others::Other;
+use survey::{Aim, Survey};
 use table::Table;
 
 /// The bytes of a text, and the numbers in them, that are tried for a hint in each base.
@@ -34,45 +51,25 @@ const SEARCHED_FOR_HINT: u64 = 32 << 10;
 const TRIED_FOR_HINT: usize = 300;
 /// An excerpt is the first long number, unless a later one is this many times as long.
 const EXCERPT_MARGIN: u64 = 8;
-/// This many numbers with a point make a list, in which one need not be a damaged row.
-const LIST: u64 = 3;
 
-type Text = Lines<'static, Input>;
-
-/// A text is plainly the digits of something, but no constant was named and they are of no known one.
+/// A text is plainly digits, but they begin no value that is sought. They may continue another file.
 #[derive(Debug)]
-pub struct UnknownDigits {
-    line: u64,
-}
+pub struct NoBeginning(String);
 
-impl std::fmt::Display for UnknownDigits {
+impl std::fmt::Display for NoBeginning {
     fn fmt(&self, formatter: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
-        write!(
-            formatter,
-            "the digits on line {} are of no value that is known here; name the constant before the file",
-            self.line
-        )
+        self.0.fmt(formatter)
     }
 }
 
-pub fn open<'a>(
-    mut input: Input,
-    sought: &'a Sought<'a>,
-    reading: Reading,
-) -> Result<Holdings<'a>> {
-    let first = Cursor::first(&input.head(3)?);
-    let mut text = Lines::new(input, first);
-    if let Some((from, to)) = reading.lines {
-        ensure!(text.confine(from, to)?, "--lines: the file has no line {from}");
+pub fn open<'a>(input: Input, sought: &'a Sought<'a>, reading: Reading) -> Result<Holdings<'a>> {
+    let mut text = text_of(&input, reading)?;
+    let base = text.lexer.base;
+    if reading.start.is_some_and(|start| start > 1) {
+        return excerpt(text, sought, reading);
     }
-    numbers(text, sought, reading)
-}
-
-fn numbers<'a>(mut text: Text, sought: &'a Sought<'a>, reading: Reading) -> Result<Holdings<'a>> {
-    let base = reading.base.unwrap_or(10);
     let table = |text: &mut Text, value| match reading.start {
-        None => Table::read(text, base, sought.value(value))
-            .map(|own| own.map(|own| Holdings::of(value, own))),
+        None => Table::read(text, value, sought),
         Some(_) => Ok(None),
     };
     if sought.name().is_some()
@@ -80,84 +77,66 @@ fn numbers<'a>(mut text: Text, sought: &'a Sought<'a>, reading: Reading) -> Resu
     {
         return Ok(table);
     }
-    let is_excerpt = reading.start.is_some_and(|start| start > 1);
-    let mut survey = Survey::of(
-        &mut text,
-        sought,
-        reading,
-        if is_excerpt { Aim::Excerpt } else { Aim::Sought },
-    )?;
-    let mut hint = None;
-    if is_excerpt {
-        let least = survey.found.first().map_or(0, |own| EXCERPT_MARGIN * own.reader.shape.digits);
-        match survey.longest.take_if(|longest| longest.shape.digits > least) {
-            Some(longest) => {
-                ensure!(
-                    longest.opening.integer.is_none(),
-                    "the number on line {} has a point, so it begins at position 1 and is no \
-                     excerpt; use --at to compare a part of it",
-                    longest.opening.line.line
-                );
-                survey =
-                    Survey::of(&mut text, sought, reading, Aim::Only(longest.opening.place()))?;
-            }
-            None if survey.found.is_empty() => return no_digits(&mut text, &survey),
-            None => {}
-        }
-    } else if let Some(first) = survey.found.first() {
-        if sought.name().is_none()
-            && let Some(table) = table(&mut text, first.value)?
+    let first = Survey::of(&mut text, sought, reading, Aim::Sought(&[]))?;
+    let (forced, hint) = match first.copies.first() {
+        Some(copy)
+            if sought.name().is_none()
+                && let Some(table) = table(&mut text, copy.value())? =>
         {
             return Ok(table);
         }
-    } else {
-        // A hexadecimal float gives its own base.
-        let is_float =
-            survey.longest.as_ref().is_some_and(|own| own.style.notation == Notation::Float);
-        let base = if is_float { 16 } else { base };
-        hint = sought.hint(base, &mut |base| heads(&mut text, base));
-        match (sought.name(), hint.as_ref().filter(|hint| hint.base != base)) {
-            (Some(value), Some(hint)) => {
-                bail!("no expansion of {} in base {base} found: {}", value.name(), hint.text)
+        Some(_) => (first.others.wrong_copies(&first.copies, sought), None),
+        None => {
+            // A hexadecimal float gives its own base.
+            let longest = first.others.longest().filter(|own| own.head.point.is_some());
+            let base = longest.map_or(base, |own| own.head.base);
+            let hint = sought.hint(base, &mut |base| {
+                heads(&input, Reading { base: Some(base), ..reading }).unwrap_or_default()
+            });
+            match (sought.name(), hint.as_ref().filter(|hint| hint.base != base)) {
+                (Some(value), Some(hint)) => {
+                    bail!("no expansion of {} in base {base} found: {}", value.name(), hint.text)
+                }
+                (None, Some(hint)) if reading.base.is_none() => {
+                    return open(input, sought, Reading { base: Some(hint.base), ..reading });
+                }
+                (None, Some(hint)) => bail!("no known value in base {base} found: {}", hint.text),
+                (None, None) => return unrecognised(&mut text, first),
+                (Some(_), None) => {}
             }
-            (None, Some(hint)) if reading.base.is_none() => {
-                return numbers(text, sought, Reading { base: Some(hint.base), ..reading });
-            }
-            (None, Some(hint)) => bail!("no known value in base {base} found: {}", hint.text),
-            (None, None) => return unrecognised(&mut text, &survey),
-            (Some(_), None) => {}
+            let hint = hint.map(|hint| hint.text);
+            let Some(place) = first.others.likeliest(sought, hint.as_deref(), first.is_endless)?
+            else {
+                return no_digits(&mut text, &first);
+            };
+            (vec![(place, 0)], hint)
         }
-        let Some(place) = likeliest(&survey, sought, hint.is_some())? else {
-            return no_digits(&mut text, &survey);
-        };
-        survey = Survey::of(&mut text, sought, reading, Aim::Only(place))?;
-    }
-    held(text, survey, sought, hint.map(|hint| hint.text))
+    };
+    let survey = if forced.is_empty() {
+        first
+    } else {
+        Survey::of(&mut text, sought, reading, Aim::Sought(&forced))?
+    };
+    held(text, survey, sought, reading, hint)
 }
 
-/// Where no number is like the constant, the longest is taken for a wrong copy, if it is plainly
-/// meant as one.
-fn likeliest(survey: &Survey, sought: &Sought, has_hint: bool) -> Result<Option<(u64, u64)>> {
-    let Some(longest) = &survey.longest else { return Ok(None) };
-    let (opening, fit) = (&longest.opening, sought.forced_fit(&longest.head())?);
-    let is_title = opening.may_end_title() && opening.lead != Lead::Equals && fit.exact < 2;
-    if is_title || survey.is_endless && longest.shape.digits < LEADING as u64 {
-        return Ok(None);
+fn excerpt<'a>(mut text: Text, sought: &'a Sought<'a>, reading: Reading) -> Result<Holdings<'a>> {
+    let mut survey = Survey::of(&mut text, sought, reading, Aim::Excerpt(None))?;
+    let least = survey.copies.first().map_or(0, |copy| EXCERPT_MARGIN * copy.digits());
+    match survey.others.longest().filter(|other| other.digits > least) {
+        Some(Other { head, place, .. }) => {
+            ensure!(
+                head.point.is_none(),
+                "the number on line {} has a point, so it begins at position 1 and is no excerpt; \
+                 use --at to compare a part of it",
+                place.0
+            );
+            survey = Survey::of(&mut text, sought, reading, Aim::Excerpt(Some(*place)))?;
+        }
+        None if survey.copies.is_empty() => return no_digits(&mut text, &survey),
+        None => {}
     }
-    if opening.integer.is_some()
-        || has_hint
-        || fit.faults <= 1 && !survey.is_endless
-        || longest.damage.is_some()
-    {
-        return Ok(Some(opening.place()));
-    }
-    bail!(
-        "no expansion of {} in base {} found: the digits on line {} have no point and are not its \
-         first; for an excerpt, give --start",
-        sought.value(0).name(),
-        longest.style.lexer.base,
-        opening.line.line
-    )
+    held(text, survey, sought, reading, None)
 }
 
 fn no_digits<T>(text: &mut Text, survey: &Survey) -> Result<T> {
@@ -166,7 +145,7 @@ fn no_digits<T>(text: &mut Text, survey: &Survey) -> Result<T> {
         "no expansion begins in the first 16 MiB, and that is the limit; if one comes later, give \
          its line with --lines"
     );
-    text.rewind()?;
+    text.restart()?;
     while let Some(line) = text.next_line()? {
         ensure!(line.text.trim_ascii().is_empty(), "no expansion found in the text");
     }
@@ -174,152 +153,116 @@ fn no_digits<T>(text: &mut Text, survey: &Survey) -> Result<T> {
 }
 
 /// A text may well hold no known value, unless it is plainly the digits of something.
-fn unrecognised<'a>(text: &mut Text, survey: &Survey) -> Result<Holdings<'a>> {
+fn unrecognised<'a>(text: &mut Text, survey: Survey) -> Result<Holdings<'a>> {
     if let Some(dump) = survey
-        .longest
-        .as_ref()
-        .filter(|own| own.opening.is_bare && own.shape.digits > 2 * LEADING as u64)
+        .others
+        .longest()
+        .filter(|own| own.is_bare && !own.is_literal && own.digits > 2 * LEADING as u64)
     {
-        bail!(UnknownDigits { line: dump.opening.line.line });
+        bail!(NoBeginning(format!(
+            "the digits on line {} are of no value that is known here; name the \
+             constant before the file",
+            dump.place.0
+        )));
     }
     match survey.is_endless {
-        true => no_digits(text, survey),
-        false => Ok(Holdings { numbers: Vec::new(), unknown: survey.unknown }),
+        true => no_digits(text, &survey),
+        false => Ok(Holdings {
+            numbers: Vec::new(),
+            unrecognised: survey.others.unrecognised,
+            left_out: survey.ledger.left_out,
+        }),
     }
 }
 
-/// The first numbers of the text, as they read in a base. A hint is not worth an error.
-fn heads(text: &mut Text, base: u32) -> Vec<Head> {
-    let (nothing, mut heads) = (Sought::default(), Vec::new());
-    let mut scanner = Scanner::new(&nothing, base, None);
-    let limit = text.rewind().map_or(0, |offset| offset + SEARCHED_FOR_HINT);
-    while let Ok(Some(line)) = text.next_line()
-        && line.start.offset < limit
+fn text_of(input: &Input, reading: Reading) -> Result<Text> {
+    let mut text = Text::new(input.clone(), reading.base.unwrap_or(10))?;
+    if let Some((from, to)) = reading.lines {
+        ensure!(text.confine(from, to)?, "--lines: the file has no line {from}");
+    }
+    Ok(text)
+}
+
+/// The first numbers of a text, for a hint.
+fn heads(input: &Input, reading: Reading) -> Result<Vec<Head>> {
+    let (mut text, mut heads) = (text_of(input, reading)?, Vec::new());
+    let mut next = Bookmark::at(text.restart()?);
+    let limit = next.row.offset + SEARCHED_FOR_HINT;
+    while next.row.offset < limit
         && heads.len() < TRIED_FOR_HINT
+        && let Some(window) = Window::read(&mut text, next)?
     {
-        scanner.read(&line, &mut |number, _| heads.push(number.reader.head()));
+        let found =
+            (window.first..window.settled()).flat_map(|at| start::heads(&window, at, true).take(4));
+        heads.extend(found.take(TRIED_FOR_HINT).map(|own| own.head));
+        next = window.next();
     }
-    heads.extend(scanner.open.map(|open| open.reader.head()));
-    heads
+    Ok(heads)
 }
 
-/// Opens each number that was found. The longest carries what is said of the whole text.
+/// The proof that no digit was lost, or else the cause in words, with advice.
+fn balance(survey: &Survey, counted: u64, main: &Number) -> Result<Balanced, String> {
+    let (from, to) = (main.place.0, main.follower.so_far.line);
+    survey.ledger.balance(counted).map_err(|imbalance| {
+        let Imbalance::Unexplained { digits, line, column } = imbalance else {
+            return "some digits were not accounted for; this is a fault of the program".into();
+        };
+        let advice = match (from..=to).contains(&line) {
+            true => "take them out".into(),
+            false => format!("give --lines {from}-{to}"),
+        };
+        format!(
+            "the file is ambiguous: {digits} unexplained digit{}, first at line {line}, column \
+             {column}, could be more of the number that begins on line {from}; if they are no \
+             part of it, {advice}",
+            if digits == 1 { "" } else { "s" },
+        )
+    })
+}
+
+/// Opens each copy. The longest carries what is said of the whole text.
 fn held<'a>(
     mut text: Text,
     mut survey: Survey,
     sought: &'a Sought<'a>,
+    reading: Reading,
     hint: Option<String>,
 ) -> Result<Holdings<'a>> {
-    let mut notes = match sought.name() {
-        Some(_) => notes(&mut text, &survey)?,
-        None => Vec::new(),
+    text.rest();
+    let rank = |&index: &usize| (survey.copies[index].digits(), Reverse(index));
+    let Some(main) = (0..survey.copies.len()).max_by_key(rank) else {
+        return no_digits(&mut text, &survey);
     };
-    let found = std::mem::take(&mut survey.found);
-    let (text, mut numbers) = (Rc::new(RefCell::new(text)), Vec::new());
-    for (index, found) in found.into_iter().enumerate() {
-        let is_main = index == survey.main;
-        let objection = objection(&found, &survey, is_main, sought);
-        if found.fit.first_position > 1 && found.fit.score > 0 {
-            ensure_clear(&mut text.borrow_mut(), &found)?;
-        }
-        let (value, fit) = (found.value, found.fit);
-        let mut number = TextNumber::new(Rc::clone(&text), found, sought, objection)?;
+    survey.others.doubt(&survey.copies[main], sought, &mut survey.ledger);
+    let balance = balance(&survey, text.counted(), &survey.copies[main]);
+    let damage = |copy: &Number| copy.follower.damage.or(copy.follower.bad_ending);
+    if let Some(Damage { row, index }) = survey.copies.iter().find_map(damage) {
+        text.seek(row)?;
+        let quoted = text.next_line()?.map(|line| line.quote(index.saturating_sub(10), 30));
+        let (line, column, quoted) = (row.line, row.column_of(index), quoted.unwrap_or_default());
+        bail!("line {line}, column {column}: the digits run into letters or signs, in {quoted}");
+    }
+    let (base, text) = (text.lexer.base, Rc::new(RefCell::new(text)));
+    let mut numbers = Vec::new();
+    for (index, copy) in survey.copies.into_iter().enumerate() {
+        let (value, is_main) = (copy.value(), index == main);
+        let fit = match reading.start {
+            Some(position @ 2..) => Fit::at(position),
+            _ => sought.fit(value, &copy.head(base))?,
+        };
+        let mut number = TextNumber::new(Rc::clone(&text), copy, fit, sought, balance.clone())?;
         let contents = &mut number.contents;
         if is_main {
-            contents.notes.splice(..0, notes.drain(..));
             (contents.coverage, contents.hint) = (Some(survey.coverage.clone()), hint.clone());
+            contents.left_out = survey.ledger.left_out.clone();
         }
         let is_right = fit.length > 0 && fit.faults == 0 && contents.span.to < LEADING as u64 - 8;
         let right = is_right.then_some(fit.exact < fit.length);
         numbers.push(Held { value, is_main, right, source: Box::new(number) });
     }
-    numbers.sort_by_key(|held| {
-        (held.source.contents().place.line, held.source.contents().place.column)
-    });
-    Ok(Holdings { numbers, unknown: survey.unknown })
-}
-
-/// Why a match of this number would not be enough.
-fn objection(found: &Found, survey: &Survey, is_main: bool, sought: &Sought) -> Option<String> {
-    let Found { reader, trail, .. } = found;
-    let (start, end) = (reader.opening.line.line, reader.shape.line);
-    let is_serious = |own: &(Suspicion, _, _)| own.0 == Suspicion::Strong || survey.listed < LIST;
-    if let Some((_, line, _)) = trail.suspect.filter(is_serious) {
-        let advice = match line > end {
-            true => format!("give --lines {start}-{end}"),
-            false => "take them out".into(),
-        };
-        return Some(format!(
-            "the digits on line {line} could be more of the number that begins on line {start}, \
-             but do not continue it; if they are no part of it, {advice}"
-        ));
-    }
-    let advice = "choose the lines to read with --lines";
-    let mut earlier = survey.long_ones.iter().filter(|own| own.opening.line.line < start);
-    if let Some(early) =
-        earlier.find(|own| guard::is_alike(reader, own) && !sought.is_rival(&own.head()))
-    {
-        return Some(format!(
-            "line {} comes before the start, on line {start}, but its digits could belong to the \
-             expansion; {advice}",
-            early.opening.line.line
-        ));
-    }
-    if reader.shape.digits < FEW as u64
-        && survey.bare > 2 * LEADING as u64
-        && sought.name().is_some()
-        && is_main
-    {
-        return Some(format!(
-            "the number on line {start} has only {} digits, and {} others stand apart from it; {advice}",
-            reader.shape.digits, survey.bare
-        ));
-    }
-    let body = survey.longest.as_ref().filter(|_| is_main)?;
-    guard::is_title_of(reader, body, || sought.is_rival(&body.head())).then(|| {
-        format!(
-            "the number on line {start} has only {} digits, and more digits stand apart from it, \
-             from line {} on; {advice}",
-            reader.shape.digits, body.opening.line.line
-        )
+    Ok(Holdings {
+        numbers,
+        unrecognised: survey.others.unrecognised,
+        left_out: survey.ledger.left_out,
     })
-}
-
-/// A number that leaves out its leading zeros must not have lost them to a stray just before it.
-fn ensure_clear(text: &mut Text, Found { reader, fit, .. }: &Found) -> Result<()> {
-    let (opening, mut is_clear) = (&reader.opening, true);
-    text.rewind()?;
-    while let Some(line) = text.next_line()?.filter(|line| line.start.line < opening.line.line) {
-        let letters = line.text.iter().filter(|b| b.is_ascii_alphabetic()).count();
-        let is_rule = line.text.len() > 3 && !line.text.iter().any(u8::is_ascii_alphanumeric);
-        is_clear = letters > 1 || is_rule || is_clear && line.text.trim_ascii().is_empty();
-    }
-    ensure!(
-        is_clear && opening.lead != Lead::Words
-            || reader.style.base() != reader.style.lexer.base
-            || opening.lead == Lead::Equals,
-        "line {}: the digits begin at position {}, and what comes before them is no heading",
-        opening.line.line,
-        fit.first_position
-    );
-    Ok(())
-}
-
-fn notes(text: &mut Text, survey: &Survey) -> Result<Vec<String>> {
-    let mut notes = Vec::new();
-    for (unread, part) in
-        survey.unread.iter().zip(["before the start", "amid the digits", "after the end"])
-    {
-        let Some((lines, _, cursor, index)) = *unread else { continue };
-        let what = match lines {
-            1 => format!("a digit-like line {part} of the expansion was not read:"),
-            _ => format!(
-                "{lines} digit-like lines {part} of the expansion were not read; the first is"
-            ),
-        };
-        text.seek(cursor)?;
-        let quoted = text.next_line()?.map(|line| line.quote(index, 30)).unwrap_or_default();
-        notes.push(format!("{what} line {}, {quoted}", cursor.line));
-    }
-    Ok(notes)
 }

@@ -1,152 +1,108 @@
-//! Takes the numbers of a text as the scanner finds them, and accounts for each: it is checked, or
-//! it is passed over and put to the guard.
+//! Reads a text once from end to end: finds the copies in it, and books every digit in the ledger.
 
-use std::cmp::Reverse;
+use std::ops::Range;
 
 use anyhow::{Result, bail, ensure};
 use memchr::memchr;
 
-use super::guard::{self, Suspicion};
-use super::marks::Marks;
-use crate::read::input::{BARREN, Input};
-use crate::read::likeness::{Fit, Head, LEADING, significant};
-use crate::read::sought::{Claim, Identity, Sought};
+use super::number::{KEPT_DIGITS, Number, Place, place};
+use super::others::Others;
+use crate::read::input::BARREN;
+use crate::read::ledger::{Ledger, Reason};
+use crate::read::sought::{Identity, Sought};
 use crate::read::source::{Coverage, Reading};
-use crate::read::text::lines::{Cursor, Line, Lines};
-use crate::read::text::reader::Reader;
-use crate::read::text::row::{FEW, MANY};
-use crate::read::text::scanner::{Number, Scanner};
-use crate::read::text::style::Notation;
+use crate::read::text::follower::Digits;
+use crate::read::text::gap::Joint;
+use crate::read::text::lines::Text;
+use crate::read::text::notation::Notation;
+use crate::read::text::roles::{Role, plain_role};
+use crate::read::text::start::{self, Start};
+use crate::read::text::window::{Bookmark, Window};
+use crate::read::text::{FAR_LINES, FEW, MANY, NEAR_LINES, SIZABLE};
 
 /// The most numbers that one text may give to be checked.
 pub const MOST_NUMBERS: usize = 10_000;
-/// Digits that go on rightly for this long show that none were lost before them.
-const VOUCHING: u64 = 12;
-/// A number with a point and this many digits is read to its end, whatever it is.
-const MASSIVE: u64 = 64 << 10;
-/// Numbers that are remembered: after each checked one, and long ones anywhere.
-const LEFTOVERS: usize = 8;
-const LONG_ONES: usize = 64;
+/// After this many runs in a row that came to nothing, fewer ways to begin a copy are tried.
+const PATIENCE: u64 = 20_000;
 
-/// Which numbers are to be checked.
-#[derive(Clone, Copy, PartialEq)]
-pub enum Aim {
-    Sought,
-    /// The first long one without a point.
-    Excerpt,
-    /// The one at this line and column.
-    Only((u64, u64)),
+/// Which numbers are copies.
+#[derive(Clone, Copy)]
+pub enum Aim<'a> {
+    /// Those that are like a sought value, and those at these places, each of the value with its index.
+    Sought(&'a [(Place, usize)]),
+    /// One excerpt: that at this place, or else the first long one.
+    Excerpt(Option<Place>),
 }
-
-/// A number to be checked.
-pub struct Found {
-    /// As it was after the last digit.
-    pub reader: Reader,
-    pub value: usize,
-    pub fit: Fit,
-    pub trail: Trail,
-}
-
-/// What is gathered while a number is read, and after it.
-#[derive(Default)]
-pub struct Trail {
-    pub marks: Marks<(Cursor, Reader)>,
-    /// The line of a number that could be more of it, and its own digits by then.
-    pub suspect: Option<(Suspicion, u64, u64)>,
-    /// The first numbers without a point that came after its last digit, and its digits by then.
-    pub leftovers: Vec<Reader>,
-    leftovers_after: u64,
-    /// The digits of all that look like fragments of it, and the line of the last.
-    fragments: (u64, Option<u64>),
-}
-
-/// How many lines have a number that was not read, the last of them, and where the first begins.
-pub type Unread = Option<(u64, u64, Cursor, usize)>;
 
 pub struct Survey<'a> {
     sought: &'a Sought<'a>,
     reading: Reading,
-    aim: Aim,
-    pub found: Vec<Found>,
+    aim: Aim<'a>,
+    pub copies: Vec<Number>,
+    pub others: Others,
+    pub ledger: Ledger,
     pub coverage: Coverage,
-    /// Before the digits that are checked, amid them and after them.
-    pub unread: [Unread; 3],
-    /// Of the numbers passed over: the first long ones, the longest, and how many are long.
-    pub long_ones: Vec<Reader>,
-    pub longest: Option<Reader>,
-    pub unknown: u64,
-    /// Their digits on lines without words.
-    pub bare: u64,
-    /// Long numbers with a point, of any kind.
-    pub listed: u64,
     /// The text goes on past the limit, with nothing to check so far.
     pub is_endless: bool,
-    /// Of the open number: its trail, and its lines until it shows whether it is wanted.
-    trail: Trail,
-    is_wanted: Option<bool>,
-    undecided: Vec<u64>,
-    /// The index of the longest that was found.
-    pub main: usize,
+    open: Option<Number>,
+    /// The offsets of the first row that is not booked, and of the last that had digits to wait for.
+    booked: u64,
+    fruitful: u64,
+    fruitless_runs: u64,
 }
 
 impl<'a> Survey<'a> {
     pub fn of(
-        lines: &mut Lines<Input>,
+        text: &mut Text,
         sought: &'a Sought<'a>,
         reading: Reading,
-        aim: Aim,
+        aim: Aim<'a>,
     ) -> Result<Self> {
-        let (found, coverage, unread, long_ones, longest, trail, undecided) = Default::default();
+        let mut next = Bookmark::at(text.restart()?);
+        let (copies, others, ledger, coverage, open) = Default::default();
+        let (booked, fruitful) = (next.row.offset, next.row.offset);
         let mut survey = Self {
             sought,
             reading,
             aim,
-            found,
+            copies,
+            others,
+            ledger,
             coverage,
-            unread,
-            long_ones,
-            longest,
-            trail,
-            undecided,
-            unknown: 0,
-            bare: 0,
-            listed: 0,
+            open,
+            booked,
+            fruitful,
             is_endless: false,
-            is_wanted: None,
-            main: 0,
+            fruitless_runs: 0,
         };
-        let start = reading.start.filter(|_| aim != Aim::Sought);
-        let mut scanner = Scanner::new(sought, reading.base.unwrap_or(10), start);
-        lines.rewind()?;
-        let mut latest = lines.cursor();
-        while let Some(line) = lines.next_line()? {
-            let (at, found) = (line.start, survey.found.len());
-            if at.offset - latest.offset > BARREN {
-                survey.is_endless = true;
-                break;
+        loop {
+            next = survey.replay(text)?.unwrap_or(next);
+            survey.is_endless = next.row.offset.saturating_sub(survey.fruitful) > BARREN;
+            ensure!(
+                survey.copies.len() <= MOST_NUMBERS,
+                "it has over {MOST_NUMBERS} numbers to check, and that is the limit; \
+                 choose some with --lines"
+            );
+            // Only a long copy is waited for.
+            let is_over = |open: &Number| {
+                (open.start.truth.is_none() || open.digits() < SIZABLE as u64)
+                    && open.digits() > 0
+                    && next.row.line > open.follower.so_far.line + FAR_LINES
+            };
+            if survey.open.as_ref().is_some_and(is_over) {
+                survey.close(text.lexer.base);
             }
-            if !scanner.read(&line, &mut |number, open| survey.take(number, open)) {
-                ensure_text(&line)?;
-            }
-            let open = scanner.open.as_ref().map(|open| &open.reader);
-            let has_gained =
-                survey.account(&line, scanner.open.as_ref()) || survey.found.len() > found;
-            latest = if has_gained { at } else { latest };
-            if let Some(open) = open.filter(|_| survey.is_wanted == Some(true)) {
-                survey.trail.marks.offer(open.shape.digits, || (lines.cursor(), open.clone()));
-            }
-            if survey.found.len() > MOST_NUMBERS {
-                break;
+            let window = if survey.is_endless { None } else { Window::read(text, next)? };
+            match window {
+                Some(window) => next = survey.read(&window)?,
+                None if survey.open.is_some() => survey.close(text.lexer.base),
+                None => break,
             }
         }
-        survey.unknown += scanner.skimmer.long_ones;
-        scanner.open.into_iter().for_each(|last| survey.take(last, None));
-        ensure!(
-            survey.found.len() <= MOST_NUMBERS,
-            "it has over {MOST_NUMBERS} numbers to check, and that is the limit; choose some with --lines"
-        );
-        let last = survey.coverage.read.filter(|_| survey.is_endless && !survey.found.is_empty());
-        if let Some(read) = last {
+        survey.others.end_chain();
+        if let Some(read) =
+            survey.coverage.read.filter(|_| survey.is_endless && !survey.copies.is_empty())
+        {
             bail!(
                 "the 16 MiB after line {} hold no more of the digits, and that is the limit; if the \
                  rest is to be left out, give --lines {}-{0}",
@@ -154,199 +110,263 @@ impl<'a> Survey<'a> {
                 read.from
             );
         }
+        survey.copies.sort_by_key(|copy| copy.place);
         Ok(survey)
     }
 
-    /// Books a line as read or skipped, and says whether it had digits that are worth waiting for.
-    fn account(&mut self, line: &Line, open: Option<&Number>) -> bool {
-        let at = line.start.line;
-        let growing = open.filter(|open| open.reader.last_line() == at);
-        if let Some(open) =
-            growing.filter(|open| self.is_wanted.is_none() && open.reader.first.len() >= LEADING)
-        {
-            // The exponent comes last, so until then only significant digits can be judged.
-            let head = open.reader.head();
-            let mantissa = Head { digits: significant(&head.digits).into(), point: None, ..head };
-            let is_like =
-                || matches!(self.sought.identify(&mantissa, Claim::Stated), Identity::Sought(..));
-            self.decide(
-                open,
-                self.choose(&open.reader).is_some() || self.aim == Aim::Sought && is_like(),
-            );
+    /// Reads the rows whose form the open number knows, and says how far that is.
+    fn replay(&mut self, text: &mut Text) -> Result<Option<Bookmark>> {
+        let Self { open: Some(open), ledger, coverage, booked, fruitful, .. } = self else {
+            return Ok(None);
+        };
+        let (is_copy, mut digits) = (open.start.truth.is_some(), Digits::default());
+        loop {
+            let (mut due, wants_digits) =
+                (open.marks.spacing() as i64, open.first_digits.len() < KEPT_DIGITS);
+            let (before, weight) = (open.digits(), &mut open.weight);
+            open.follower.replay(text, |line, form| {
+                let Some(form) = form else { return true };
+                let number = line.start.line;
+                for &(reason, weight, index) in &form.left {
+                    ledger.leave_out(reason, weight, (number, line.start.column_of(index)));
+                }
+                if is_copy && form.size > 0 {
+                    coverage.add_read(number)
+                } else if line.is_complete {
+                    coverage.add_skipped(number)
+                }
+                wants_digits.then(|| digits.add_row(line, form));
+                (*weight, due) = (*weight + form.weight, due - form.size as i64);
+                due > 0
+            })?;
+            open.keep(&mut digits);
+            open.marks.offer(open.follower.so_far.digits, || open.follower.clone());
+            let next = open.follower.next;
+            *booked = next.row.offset.max(*booked);
+            if open.digits() > before && open.is_worth_waiting_for() {
+                *fruitful = next.row.offset;
+            }
+            if due > 0 || next.row.offset.saturating_sub(*fruitful) > BARREN {
+                return Ok(Some(next));
+            }
         }
-        match self.is_wanted.filter(|_| growing.is_some()) {
-            Some(true) => self.coverage.add_read(at),
-            _ if !line.is_complete || self.coverage.has_read(at) => {}
-            None if growing.is_some() => self.undecided.push(at),
-            _ if line.start.column == 0 && line.text.trim_ascii_start().is_empty() => {}
-            _ => self.coverage.add_skipped(at),
-        }
-        let is_massive =
-            |open: &Reader| open.opening.integer.is_some() && open.shape.digits > MASSIVE;
-        growing.is_some_and(|open| self.is_wanted == Some(true) || is_massive(&open.reader))
     }
 
-    fn decide(&mut self, open: &Number, is_wanted: bool) {
-        self.is_wanted = Some(is_wanted);
-        for line in self.undecided.drain(..) {
-            if is_wanted { self.coverage.add_read(line) } else { self.coverage.add_skipped(line) }
-        }
-        if is_wanted {
-            self.trail.marks.offer(0, || (open.start.opening.line, open.start.clone()));
-        }
-    }
-
-    /// The value to check a number against, if it is to be checked.
-    fn choose(&self, reader: &Reader) -> Option<(usize, Fit)> {
-        let Reader { opening, style, shape, .. } = reader;
-        let is_in_base = self.reading.base.is_none_or(|base| base == style.base());
-        let placed = self.reading.start.filter(|&start| start > 1).map(Fit::at);
-        match self.aim {
-            Aim::Only(place) if place == opening.place() => {
-                Some((0, placed.or_else(|| self.sought.forced_fit(&reader.head()).ok())?))
+    /// Books the settled part of a window, up to the start of any number that is to be followed.
+    fn read(&mut self, window: &Window) -> Result<Bookmark> {
+        let (roles, amid, next) = match &mut self.open {
+            Some(open) => {
+                let mut digits = Digits::default();
+                let (roles, amid) = open.follower.read(window, self.sought, &mut digits);
+                open.keep(&mut digits);
+                (roles, amid, open.follower.next)
             }
-            Aim::Excerpt if self.found.is_empty() && opening.integer.is_none() && is_in_base => {
-                placed.filter(|_| shape.digits >= MANY as u64).map(|fit| (0, fit))
+            None => {
+                let roles = (window.first..window.settled()).map(|at| plain_role(window, at));
+                (roles.collect(), 0, window.next())
             }
-            Aim::Sought
-                if reader.first.len() > 2 && (is_in_base || style.notation == Notation::Float) =>
+        };
+        let (mut at, end, mut row) = (window.first, window.first + roles.len(), window.first_row);
+        while at < end {
+            self.book_rows(window, row..window.groups[at].row)?;
+            row = window.groups[at].row;
+            let (group, role) = (&window.groups[at], roles[at - window.first]);
+            if let (Role::Taken(_), Some(open)) = (role, &mut self.open) {
+                open.weight += group.weight;
+                open.start.truth.inspect(|_| self.coverage.add_read(group.line));
+                if open.is_worth_waiting_for() {
+                    self.fruitful = window.rows[row].start.offset;
+                }
+                self.others.end_chain();
+                at += 1;
+                continue;
+            }
+            let literal_end = window.literal_end(at).min(window.rows[row].groups.end);
+            let is_free =
+                |index: usize| !matches!(roles.get(index - window.first), Some(Role::Taken(_)));
+            match self.start(window, at, role, at < amid).filter(|_| (at..literal_end).all(is_free))
             {
-                let Identity::Sought(value, fit) =
-                    self.sought.identify(&reader.head(), opening.claim)
-                else {
-                    return None;
-                };
-                // A table may have a word for each of several values, as SHA-2 has for roots.
-                let is_one_word =
-                    matches!(style.notation, Notation::Literals(width) if fit.score < width + 3);
-                (fit.faults == 0 || !is_one_word).then_some((value, fit))
-            }
-            _ => None,
-        }
-    }
-
-    /// Takes a number that has ended: an aside if another is `open`, and else the open one.
-    fn take(&mut self, number: Number, open: Option<&Number>) {
-        let (chosen, mut trail) = (self.choose(&number.reader), Trail::default());
-        if open.is_none() {
-            self.decide(&number, chosen.is_some());
-            (trail, self.is_wanted) = (std::mem::take(&mut self.trail), None);
-        }
-        let (opening, digits) = (&number.reader.opening, number.reader.shape.digits);
-        self.listed += u64::from(opening.integer.is_some() && digits >= FEW as u64);
-        let Some((value, fit)) = chosen else { return self.pass_over(number.reader, open) };
-        self.coverage.add_read(opening.line.line);
-        self.coverage.add_read(number.reader.last_line());
-        self.note_amid(number.reader.last_line());
-        trail.marks.offer(0, || (opening.line, number.start.clone()));
-        trail.forget(digits);
-        let rank = |own: &Reader| (own.shape.digits, Reverse(own.opening.place()));
-        if self.found.get(self.main).is_some_and(|main| rank(&main.reader) < rank(&number.reader)) {
-            self.main = self.found.len();
-        }
-        self.found.push(Found { reader: number.reader, value, fit, trail });
-    }
-
-    fn pass_over(&mut self, other: Reader, open: Option<&Number>) {
-        let (opening, digits, sought) = (&other.opening, other.shape.digits, self.sought);
-        if let Some(open) = open.filter(|_| self.is_wanted != Some(false)) {
-            self.trail.add(&open.reader, &other, sought);
-        }
-        let last = self.found.len().saturating_sub(1);
-        for index in [self.main].into_iter().chain((last != self.main).then_some(last)) {
-            let is_earlier = |own: &&mut Found| {
-                own.reader.opening.place()
-                    < (other.last_line(), other.shape.end).max(opening.place())
-            };
-            if let Some(found) = self.found.get_mut(index).filter(is_earlier) {
-                found.trail.add(&found.reader, &other, sought);
+                Some((start, is_forced)) if at < amid || self.is_aside(window, at, literal_end) => {
+                    self.read_aside(window, at..literal_end, start, is_forced);
+                    at = literal_end;
+                }
+                Some((start, is_forced)) => {
+                    self.close(window.lexer.base);
+                    let open = self
+                        .open
+                        .insert(Number { is_forced, ..Number::new(window, at, start, None) });
+                    return Ok(open.follower.next);
+                }
+                None => {
+                    self.leave_out(window, at, role);
+                    at += 1;
+                }
             }
         }
-        let line = opening.line.line;
-        if digits >= 10 || opening.is_bare && opening.ends_line && digits > 0 {
-            let read = self.coverage.read.filter(|read| read.from <= line);
-            read.into_iter().for_each(|read| self.note_amid(read.to));
-            let unread = self.unread[if read.is_some() { 2 } else { 0 }].get_or_insert((
-                0,
-                0,
-                opening.line,
-                opening.index,
-            ));
-            unread.0 += other.shape.rows.max(1) - u64::from(unread.1 == line);
-            unread.1 = other.last_line();
-        }
-        let least = if opening.integer.is_some() { FEW } else { MANY };
-        self.bare += if opening.is_bare { digits } else { 0 };
-        self.unknown += u64::from(digits >= least as u64);
-        if digits >= MANY as u64 && opening.integer.is_none() && self.long_ones.len() < LONG_ONES {
-            self.long_ones.push(other.clone());
-        }
-        if self.longest.as_ref().is_none_or(|longest| rank(longest) < rank(&other)) {
-            self.longest = Some(other);
-        }
+        let passed =
+            window.rows.iter().take_while(|own| own.start.offset < next.row.offset).count();
+        self.book_rows(window, row..passed)?;
+        Ok(next)
     }
 
-    /// What was not read before line `read` no longer comes after the end.
-    fn note_amid(&mut self, read: u64) {
-        if let Some((lines, last, cursor, index)) = self.unread[2].take_if(|unread| unread.1 < read)
-        {
-            self.unread[1].get_or_insert((0, last, cursor, index)).0 += lines;
+    /// Books what rows hold beside their runs, once all of those are booked.
+    fn book_rows(&mut self, window: &Window, rows: Range<usize>) -> Result<()> {
+        for index in rows {
+            let row = &window.rows[index];
+            let (line, (named, first)) = (row.start.line, row.named);
+            if row.start.offset < self.booked {
+                continue;
+            }
+            self.booked = row.start.offset + 1;
+            self.ledger.leave_out(Reason::Name, named, (line, row.start.column_of(first)));
+            if row.is_complete
+                && !self.coverage.has_read(line)
+                && !(row.is_blank && row.start.column == 0)
+            {
+                self.coverage.add_skipped(line);
+            }
+            // An interrupted download or write often leaves zeros where the digits should be.
+            if let Some(at) = memchr(0, window.row_text(index)) {
+                let column = row.start.column_of(at);
+                bail!(
+                    "line {line}, column {column}: a NUL byte; the file is binary or \
+                     damaged from here on"
+                );
+            }
         }
+        Ok(())
+    }
+
+    /// The number that begins at a group, if it is a copy or may have rows of its own. Also whether
+    /// the aim has forced it to be a copy.
+    fn start(
+        &mut self,
+        window: &Window,
+        at: usize,
+        role: Role,
+        is_amid: bool,
+    ) -> Option<(Start, bool)> {
+        let (group, sought) = (&window.groups[at], self.sought);
+        self.fruitless_runs += 1;
+        if !start::may_begin(window, at) {
+            return None;
+        }
+        let (here, position) = (place(window, at), self.reading.start.unwrap_or(1));
+        let is_thorough = self.fruitless_runs < PATIENCE;
+        let has_copy = !self.copies.is_empty()
+            || self.open.as_ref().is_some_and(|open| open.start.truth.is_some());
+        let copy = match self.aim {
+            Aim::Sought(forced) => match forced.iter().find(|own| own.0 == here) {
+                Some(&(_, value)) => return Some((Start::forced(window, at, value, sought), true)),
+                None if is_amid && group.literal.is_none() => None,
+                None => Start::find(window, at, sought, is_thorough).filter(|start| {
+                    let base = start.notation.base(window.lexer.base);
+                    self.reading.base.is_none_or(|asked| asked == base)
+                        || start.notation == Notation::Float
+                }),
+            },
+            Aim::Excerpt(chosen) => {
+                let is_chosen = chosen.map_or_else(
+                    || !has_copy && begins_excerpt(window, at),
+                    |chosen| chosen == here,
+                );
+                is_chosen.then(|| Start::excerpt(window, at, self.reading.value, position))
+            }
+        };
+        if let Some(start) = copy {
+            self.fruitless_runs = 0;
+            return Some((start, false));
+        }
+        let has_point = role == Role::Left(Reason::Number)
+            || group.run.is_integer_part
+                && start::is_plain_integer_part(window, at)
+                && !(has_copy && group.lead == Joint::Soft);
+        let is_apart = || !self.others.is_chaining() || group.joint == Joint::Words;
+        let has_rows = has_point && role != Role::Unexplained && window.opens_rows(at)
+            || has_copy && is_thorough && is_apart() && start::is_known(window, at, sought);
+        (has_rows && !is_amid).then(|| (Start::unsought(window, at), false))
+    }
+
+    /// Whether a copy is one literal that ends with its line, after the rows of a longer one.
+    fn is_aside(&self, window: &Window, at: usize, end: usize) -> bool {
+        let is_long =
+            |open: &Number| open.start.truth.is_some() && open.follower.so_far.line > open.place.0;
+        let is_joined =
+            window.groups.get(end).is_some_and(|next| match next.line - window.groups[at].line {
+                0 => next.joint < Joint::Words && next.mass >= MANY / 2,
+                lines => lines == 1 && next.joint < Joint::List && next.literal.is_none(),
+            });
+        let is_whole = window.groups[at].literal.is_some()
+            && window.groups[end - 1].size >= FEW
+            && window
+                .gap_after(end - 1)
+                .first()
+                .is_none_or(|b| !b.is_ascii_alphanumeric() && !b"?*:#".contains(b));
+        self.open.as_ref().is_some_and(is_long)
+            && is_whole
+            && !is_joined
+            && !window.opens_rows(at)
+            && window.rows[window.groups[at].row].is_complete
+    }
+
+    fn read_aside(&mut self, window: &Window, groups: Range<usize>, start: Start, is_forced: bool) {
+        let mut aside =
+            Number { is_forced, ..Number::new(window, groups.start, start, Some(groups.len())) };
+        let mut digits = Digits::default();
+        aside.follower.read_literal(window, groups.clone(), &mut digits);
+        aside.keep(&mut digits);
+        aside.weight = window.groups[groups].iter().map(|group| group.weight).sum();
+        self.coverage.add_read(aside.place.0);
+        self.end(aside, window.lexer.base);
+    }
+
+    fn close(&mut self, base: u32) {
+        self.others.end_chain();
+        self.open.take().into_iter().for_each(|open| self.end(open, base));
+    }
+
+    /// Books a number that has ended.
+    fn end(&mut self, mut number: Number, base: u32) {
+        let head = number.head(base);
+        if number.start.awaits_exponent
+            && !number.is_forced
+            && !matches!(self.sought.identify(&head, number.start.claim), Identity::Sought(..))
+        {
+            number.start.truth = None;
+        }
+        if number.start.truth.is_some() {
+            self.ledger.compare(number.weight);
+            return self.copies.push(number);
+        }
+        self.ledger.leave_out(Reason::Number, number.weight, number.place);
+        self.others.add_number(number, head);
+    }
+
+    /// Books a group that belongs to no number that is followed.
+    fn leave_out(&mut self, window: &Window, at: usize, role: Role) {
+        let (group, here) = (&window.groups[at], window.place(at));
+        let last =
+            self.open.iter().chain(self.copies.iter().rev()).find(|own| own.start.truth.is_some());
+        let is_close = last.is_some_and(|copy| {
+            copy.is_printed() || group.line <= copy.follower.so_far.line + NEAR_LINES
+        });
+        let reason = match role {
+            Role::Left(reason) => reason,
+            Role::Bare if !is_close => Reason::Number,
+            _ => Reason::Unexplained,
+        };
+        self.ledger.leave_out(reason, group.weight, here);
+        self.others.add_group(window, at, reason);
     }
 }
 
-impl Trail {
-    fn add(&mut self, checked: &Reader, other: &Reader, sought: &Sought) {
-        let digits = checked.shape.digits;
-        self.forget(digits);
-        let (line, (amount, last)) = (other.opening.line.line, self.fragments);
-        if guard::is_fragment(checked, other, last) && !sought.is_rival(&other.head()) {
-            let integer = other.opening.integer.as_ref().map_or(0, Vec::len);
-            self.fragments =
-                (amount + other.shape.digits + integer as u64, Some(other.last_line()));
-        }
-        let suspicion = (self.fragments.0 >= VOUCHING)
-            .then_some(Suspicion::Strong)
-            .or(guard::after(checked, other));
-        // The first digits of a number are not worth loading other values for.
-        let suspicion = suspicion.filter(|_| checked.first.len() > 2);
-        if let Some(suspicion) = suspicion.filter(|&own| self.suspect.is_none_or(|old| old.0 < own))
-            && !sought.is_rival(&other.head())
-        {
-            self.suspect = Some((suspicion, line.max(checked.last_line()), digits));
-        }
-        if other.opening.integer.is_none()
-            && other.style.base() == checked.style.base()
-            && self.leftovers.len() < LEFTOVERS
-        {
-            self.leftovers.push(other.clone());
-        }
-    }
-
-    /// Drops what the number has gone on past, now that it has this many `digits`.
-    fn forget(&mut self, digits: u64) {
-        self.suspect.take_if(|suspect| digits >= suspect.2 + VOUCHING);
-        if std::mem::replace(&mut self.leftovers_after, digits) < digits {
-            self.leftovers.clear();
-            self.fragments = (0, None);
-        }
-    }
-}
-
-/// Any number comes before a year or a count in a title; then the longer comes first.
-fn rank(Reader { opening, shape, .. }: &Reader) -> (bool, u64) {
-    let integer = opening.integer.as_ref().map_or(0, |integer| integer.len() as u64 + 1);
-    (integer > 0 && shape.digits > 0 || !opening.may_end_title(), integer + shape.digits)
-}
-
-/// An interrupted download or write often leaves zeros where the rest of the digits should be.
-fn ensure_text(line: &Line) -> Result<()> {
-    match memchr(0, line.text) {
-        Some(at) => bail!(
-            "line {}, column {}: a NUL byte; the file is binary or damaged from here on",
-            line.start.line,
-            line.start.column_of(at)
-        ),
-        None => Ok(()),
-    }
+/// Whether a group is the first of many digits that have no point, and is no count before them.
+fn begins_excerpt(window: &Window, at: usize) -> bool {
+    let group = &window.groups[at];
+    group.mass >= MANY
+        && group.literal.is_none()
+        && !group.run.is_integer_part
+        && !window.is_heading(at)
+        && !window.is_dated(at)
+        && !start::is_prefix(window, at)
 }

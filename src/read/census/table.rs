@@ -3,35 +3,50 @@
 //! Whichever way the positions are taken, every digit is compared. So the true digits may settle
 //! how they are meant without hiding a wrong one.
 
+use std::ops::Range;
+
 use anyhow::{Context, Result};
 
-use crate::read::input::Input;
-use crate::read::likeness::Known;
-use crate::read::source::merged;
-use crate::read::source::{Contents, Coverage, Place, Source, Span};
-use crate::read::text::label::{self, Label, Mark};
-use crate::read::text::lexer::Lexer;
-use crate::read::text::lines::Lines;
-use crate::read::text::row::{FEW, MANY, Row};
-use crate::read::text::token::Kind::*;
-use crate::read::text::token::prefix;
+use crate::read::ledger::{Balanced, Ledger, Reason};
+use crate::read::likeness::{Known, digits_worth};
+use crate::read::sought::Sought;
+use crate::read::source::{Contents, Coverage, Holdings, Place, Source, Span, merged};
+use crate::read::text::gap::{Joint, is_space};
+use crate::read::text::lexer::prefix;
+use crate::read::text::lines::Text;
+use crate::read::text::roles::{Role, plain_role};
+use crate::read::text::window::{self, Bookmark};
+use crate::read::text::{FEW, MANY};
 
 /// A table is kept in memory, so it is limited to this many bytes.
 const LONGEST: u64 = 64 << 10;
 
 pub struct Table {
-    windows: Vec<Window>,
+    entries: Vec<Entry>,
     contents: Contents,
+    balanced: Balanced,
 }
 
-struct Window {
+/// One window.
+struct Entry {
     /// The number beside it, until `Table::new` makes that the position of its first digit.
     position: i64,
-    mark: Mark,
+    /// Whether a sign or brackets set that number apart, and whether anything does.
+    is_marked: bool,
     stands_out: bool,
     line: u64,
     digits: Vec<u8>,
-    columns: Vec<u32>,
+    columns: Vec<u64>,
+}
+
+/// A text that has no other digits than those of its entries and of a few remarks.
+#[derive(Default)]
+struct Sheet {
+    entries: Vec<Entry>,
+    coverage: Coverage,
+    ledger: Ledger,
+    /// Whether it counts positions from 0.
+    is_offset: bool,
 }
 
 /// What the number beside a window may mean, and how far that puts the first digit from it.
@@ -41,138 +56,211 @@ const BEGINS: Meaning = ("begins at", |_| 0);
 const FOLLOWS: Meaning = ("begins after", |_| 1);
 
 impl Table {
-    /// `None` unless the text is a table of windows that lie far apart.
-    pub fn read(
-        lines: &mut Lines<Input>,
-        base: u32,
-        reference: &dyn Known,
-    ) -> Result<Option<Self>> {
-        let sides =
-            [(label::at_right as fn(&Row) -> _, [ENDS, BEGINS]), (label::at_left, [BEGINS, ENDS])];
-        for (parse, meanings) in sides {
-            let Some((mut windows, coverage, is_offset)) = windows(lines, base, parse)? else {
-                continue;
-            };
-            if !is_sparse(&windows) || is_unbroken(&windows, base, reference)? {
+    /// `None` unless the text is a table of windows of this sought value that lie far apart.
+    pub fn read<'a>(
+        text: &mut Text,
+        value: usize,
+        sought: &Sought,
+    ) -> Result<Option<Holdings<'a>>> {
+        let (base, reference) = (text.lexer.base, sought.value(value));
+        for (is_at_left, meanings) in [(false, [ENDS, BEGINS]), (true, [BEGINS, ENDS])] {
+            let Some(mut sheet) = Sheet::read(text, is_at_left)? else { continue };
+            let Ok(balanced) = sheet.ledger.balance(text.counted()) else { continue };
+            if !is_sparse(&sheet.entries) || is_unbroken(&sheet.entries, base, reference)? {
                 continue;
             }
-            windows.sort_by_key(|window| window.position);
-            let meanings = [&meanings[..], &[FOLLOWS][..usize::from(is_offset)]].concat();
-            let is_marked = windows.iter().all(|window| window.mark >= Mark::Sign);
-            let meaning = true_meaning(&windows, &meanings, base, reference)?;
+            sheet.entries.sort_by_key(|entry| entry.position);
+            let meanings = [&meanings[..], &[FOLLOWS][..usize::from(sheet.is_offset)]].concat();
+            let is_marked = sheet.entries.iter().all(|entry| entry.is_marked);
+            let meaning = true_meaning(&sheet.entries, &meanings, base, reference)?;
             if let Some(meaning) = meaning.or(is_marked.then_some(meanings[0])) {
-                return Ok(Self::new(windows, meaning, base, coverage));
+                return Ok(Self::new(sheet, meaning, base, balanced)
+                    .map(|table| Holdings::of(value, table)));
             }
         }
         Ok(None)
     }
 
     /// `None` if windows overlap and disagree.
-    fn new(
-        mut windows: Vec<Window>,
-        (words, shift): Meaning,
-        base: u32,
-        coverage: Coverage,
-    ) -> Option<Self> {
-        windows.iter_mut().for_each(|window| window.position += shift(window.digits.len() as i64));
-        windows.sort_by_key(|window| window.position);
-        for (index, window) in windows.iter().enumerate() {
-            for later in &windows[index + 1..] {
-                let Some(shared) = window.from(later.position as u64) else { break };
+    fn new(sheet: Sheet, (words, shift): Meaning, base: u32, balanced: Balanced) -> Option<Self> {
+        let Sheet { mut entries, coverage, ledger, .. } = sheet;
+        entries.iter_mut().for_each(|entry| entry.position += shift(entry.digits.len() as i64));
+        entries.sort_by_key(|entry| entry.position);
+        for (index, entry) in entries.iter().enumerate() {
+            for later in &entries[index + 1..] {
+                let Some(shared) = entry.from(later.position as u64) else { break };
                 shared.iter().zip(&later.digits).all(|(a, b)| a == b).then_some(())?;
             }
         }
-        let first = windows.first().filter(|first| first.position >= 0)?;
-        let span = |w: &Window| Span {
-            from: w.position.max(1) as u64,
-            to: w.position as u64 + w.digits.len() as u64 - 1,
+        let first = entries.first().filter(|first| first.position >= 0)?;
+        let span = |entry: &Entry| Span {
+            from: entry.position.max(1) as u64,
+            to: entry.position as u64 + entry.digits.len() as u64 - 1,
         };
-        let parts = merged(windows.iter().map(span).collect());
+        let parts = merged(entries.iter().map(span).collect());
         let contents = Contents {
             integer: (first.position == 0).then(|| char::from(first.digits[0]).into()),
             notes: vec![format!(
                 "a table of {} windows; each {words} the position beside it",
-                windows.len()
+                entries.len()
             )],
             coverage: Some(coverage),
-            place: Place::in_text(first.line, first.columns[0].into()),
+            left_out: ledger.left_out,
+            place: Place::in_text(first.line, first.columns[0]),
             ..Contents::new(base, Span { from: parts.first()?.from, to: parts.last()?.to })
         };
-        Some(Self { windows, contents: Contents { parts, ..contents } })
+        Some(Self { entries, contents: Contents { parts, ..contents }, balanced })
     }
 
-    fn window_at(&self, position: u64) -> Result<(&Window, usize)> {
-        let window = self.windows.iter().find(|window| window.from(position).is_some());
-        let window = window.context("the position is in no window of the table")?;
-        Ok((window, (position - window.position as u64) as usize))
+    fn entry_at(&self, position: u64) -> Result<(&Entry, usize)> {
+        let entry = self.entries.iter().find(|entry| entry.from(position).is_some());
+        let entry = entry.context("the position is in no window of the table")?;
+        Ok((entry, (position - entry.position as u64) as usize))
     }
 }
 
-/// The windows of a text that has no other digits, and whether it counts positions from 0.
-fn windows(
-    lines: &mut Lines<Input>,
-    base: u32,
-    parse: fn(&Row) -> Option<Label>,
-) -> Result<Option<(Vec<Window>, Coverage, bool)>> {
-    let (lexer, mut coverage) = (Lexer::new(base), Coverage::default());
-    let (mut windows, mut is_offset) = (Vec::new(), false);
-    let first = lines.rewind()?;
-    while let Some(line) = lines.next_line()? {
-        if line.start.offset - first > LONGEST || !line.is_whole() {
-            return Ok(None);
+impl Sheet {
+    fn read(text: &mut Text, is_at_left: bool) -> Result<Option<Self>> {
+        let (mut sheet, mut next) = (Self::default(), Bookmark::at(text.restart()?));
+        let limit = next.row.offset + LONGEST;
+        while let Some(window) = window::Window::read(text, next)? {
+            next = window.next();
+            if next.row.offset > limit
+                || !(window.first_row..window.settled_rows)
+                    .all(|row| sheet.add(&window, row, is_at_left))
+            {
+                return Ok(None);
+            }
         }
-        let row = Row::new(&line, &lexer);
-        is_offset |=
-            row.tokens.iter().any(|token| prefix(token.text, &["offset", "after"]).is_some());
-        if let Some(window) = parse(&row).and_then(|label| Window::beside(&row, label)) {
-            is_offset |= window.position == 0;
-            coverage.add_read(window.line);
-            windows.push(window);
-            continue;
-        }
-        let longest = if row.tokens.iter().any(|token| token.kind == Word) { MANY } else { FEW };
-        let is_damaged = row.tokens.iter().any(|token| token.kind == Blot && token.text.len() > 4);
-        if is_damaged
-            || lexer.tally(line.text).0 >= longest
-                && row.runs_from(1).any(|run| run.length >= longest / 2 + 2)
-        {
-            return Ok(None);
-        }
-        if row.end() > 1 {
-            coverage.add_skipped(line.start.line);
-        }
+        Ok(Some(sheet))
     }
-    Ok(Some((windows, coverage, is_offset)))
+
+    /// Books a row, and says whether a table can have it.
+    fn add(&mut self, window: &window::Window, row: usize, is_at_left: bool) -> bool {
+        let (own, text) = (&window.rows[row], window.row_text(row));
+        let line = own.start.line;
+        self.is_offset |=
+            (0..text.len()).any(|at| prefix(&text[at..], &["offset", "after"]).is_some());
+        self.ledger.leave_out(Reason::Name, own.named.0, (line, own.start.column_of(own.named.1)));
+        let found = split(window, row, is_at_left);
+        for at in own.groups.clone() {
+            let group = &window.groups[at];
+            let reason = match (&found, plain_role(window, at)) {
+                (Some((_, _, digits)), _) if digits.contains(&at) => {
+                    self.ledger.compare(group.weight);
+                    continue;
+                }
+                (Some((_, label, _)), _) if label.contains(&at) => Reason::Count,
+                (_, Role::Left(reason))
+                    if group.line_mass
+                        < if group.lead.max(group.trail) == Joint::Words {
+                            MANY / 2 + 2
+                        } else {
+                            FEW
+                        } =>
+                {
+                    reason
+                }
+                _ => return false,
+            };
+            self.ledger.leave_out(reason, group.weight, window.place(at));
+        }
+        match found {
+            Some((position, label, digits)) => {
+                self.is_offset |= position == 0;
+                self.coverage.add_read(line);
+                self.entries.push(Entry::new(window, position, label, digits));
+            }
+            None if !own.is_blank => self.coverage.add_skipped(line),
+            None => {}
+        }
+        own.is_complete
+    }
 }
 
-impl Window {
-    fn beside(row: &Row, label: Label) -> Option<Self> {
-        let stands_out = label.stands_out(row);
-        let row = &Row {
-            tokens: [&row.tokens[..label.rest.end], &row.tokens[row.end()..]].concat(),
-            ..*row
+/// A row's position, the groups that spell it, and those of its digits.
+///
+/// The position may be `50`, `1,000`, `1 000` beside a colon, `10^6`, or the first of `51-100`.
+fn split(
+    window: &window::Window,
+    row: usize,
+    is_at_left: bool,
+) -> Option<(i64, Range<usize>, Range<usize>)> {
+    let all = window.rows[row].groups.clone();
+    let has_colon = all.clone().any(|at| window.gap_before(at).contains(&b':'));
+    let is_joined = |at: usize| match window.gap_before(at) {
+        b"," => window.groups[at].size == 3 && window.groups[at - 1].size <= 3,
+        b" " => window.groups[at].size == 3 && window.groups[at - 1].size <= 3 && has_colon,
+        gap => matches!(gap.trim_ascii(), b"-" | b"to" | b"^"),
+    };
+    let (label, rest) = if is_at_left {
+        let end = (all.start + 1..all.end).find(|&at| !is_joined(at))?;
+        (all.start..end, end..all.end)
+    } else {
+        let start = (all.start + 1..all.end).rfind(|&at| !is_joined(at))?;
+        (start..all.end, all.start..start)
+    };
+    let mut position = window.groups[label.start].values[0].filter(|_| label.len() <= 6)?;
+    for at in label.clone().skip(1) {
+        position = match (window.gap_before(at), window.groups[at].values[0]?) {
+            (b"," | b" ", part) => position.checked_mul(1000)? + part,
+            (b"^", power) => position.checked_pow(power.try_into().ok()?)?,
+            _ => break,
         };
-        let run = row.run_from(label.rest.start).filter(|run| run.length >= 4)?;
-        let is_stray = |at: usize| {
-            let touches_digits = row[at + 1].is_attached() && row[at + 1].is_group();
-            row[at].is_wordy() || row[at].kind == Sign && touches_digits
+    }
+    // A remark in brackets may follow the digits. Nothing else may touch them.
+    let is_usual = |at: usize| {
+        window.gap_before(at).iter().all(|&byte| is_space(byte) || b",_".contains(&byte))
+    };
+    let digits =
+        rest.start..(rest.start + 1..rest.end).find(|&at| !is_usual(at)).unwrap_or(rest.end);
+    let (before, after) = (window.gap_before(digits.start), window.gap_after(digits.end - 1));
+    let is_clean = |next: Option<&u8>| {
+        next.is_none_or(|&byte| is_space(byte) || b"\"',;|.[]()".contains(&byte))
+    };
+    let is_alone = window.groups[digits.start].lead < Joint::Words
+        && (window.groups[digits.end - 1].trail < Joint::Words || after.starts_with(b" ("))
+        && is_clean(before.last().filter(|_| before != b":"))
+        && is_clean(after.first().filter(|_| {
+            is_at_left || after != b":" && !after.starts_with(b": ") || after.trim_ascii().len() > 1
+        }));
+    let is_plain = window.groups[label.start.min(digits.start)..label.end.max(digits.end)]
+        .iter()
+        .all(|own| own.literal.is_none() && !own.run.is_hex);
+    let size: usize = window.groups[digits.clone()].iter().map(|own| own.size).sum();
+    (is_alone && is_plain && size >= 4 && position < 1 << 56).then_some((
+        position as i64,
+        label,
+        digits,
+    ))
+}
+
+impl Entry {
+    fn new(
+        window: &window::Window,
+        position: i64,
+        label: Range<usize>,
+        digits: Range<usize>,
+    ) -> Self {
+        let (between, neighbour) = match label.start < digits.start {
+            true => (window.gap_before(digits.start), digits.start),
+            false => (window.gap_before(label.start), digits.end - 1),
         };
-        let has_remark = row[run.end].kind == Open
-            && !row[run.end].is_attached()
-            && row.run(run.end..row.end()).length < FEW;
-        let is_closing = |at: usize| matches!(row[at].kind, Quote | Close | Ellipsis);
-        let is_alone = (has_remark || (run.end..row.end()).all(is_closing))
-            && !(label.rest.start..run.start).any(is_stray);
-        let groups = || row.groups(run.start..run.end);
-        let columns = groups().flat_map(|group| group.start..group.start + group.text.len());
-        is_alone.then(|| Self {
-            position: label.value,
-            mark: label.mark,
-            stands_out,
-            line: row.line.start.line,
-            digits: groups().flat_map(|group| group.text.to_ascii_lowercase()).collect(),
-            columns: columns.map(|index| index as u32 + 1).collect(),
-        })
+        let is_marked = between.iter().any(|byte| b":()[]<>#/=".contains(byte));
+        let is_wide = between.contains(&b'\t') || between.len() > 1;
+        let is_usual = digits.clone().skip(1).any(|at| window.gap_before(at) == between);
+        let label_size: usize = window.groups[label].iter().map(|own| own.size).sum();
+        let columns = |at: usize| (window.place(at).1..).take(window.groups[at].size);
+        Self {
+            position,
+            is_marked,
+            stands_out: is_marked
+                || is_wide && !is_usual
+                || window.groups[neighbour].size != label_size,
+            line: window.groups[neighbour].line,
+            digits: digits.clone().flat_map(|at| window.digits(at).to_ascii_lowercase()).collect(),
+            columns: digits.flat_map(columns).collect(),
+        }
     }
 
     /// Its digits from `position` on, if it has any there.
@@ -197,21 +285,21 @@ impl Window {
 }
 
 /// An expansion that has lost a line or two is no table, and nor are rows of plain groups.
-fn is_sparse(windows: &[Window]) -> bool {
-    let held: usize = windows.iter().map(|window| window.digits.len()).sum();
-    let is_marked = windows.iter().all(|window| window.mark >= Mark::Sign);
-    let rise = windows.len() > 1 && windows.is_sorted_by(|a, b| a.position < b.position);
-    let standing_out = windows.iter().filter(|window| window.stands_out).count();
-    let is_far = windows.iter().any(|window| 2 * window.position >= 3 * held as i64);
+fn is_sparse(entries: &[Entry]) -> bool {
+    let held: usize = entries.iter().map(|entry| entry.digits.len()).sum();
+    let is_marked = entries.iter().all(|entry| entry.is_marked);
+    let rise = entries.len() > 1 && entries.is_sorted_by(|a, b| a.position < b.position);
+    let standing_out = entries.iter().filter(|entry| entry.stands_out).count();
+    let is_far = entries.iter().any(|entry| 2 * entry.position >= 3 * held as i64);
     // A sign beside only one window is a damaged digit.
-    let is_bare = windows.iter().all(|window| window.mark < Mark::Sign);
-    is_far && (is_marked || is_bare && rise && 2 * standing_out > windows.len())
+    let is_bare = entries.iter().all(|entry| !entry.is_marked);
+    is_far && (is_marked || is_bare && rise && 2 * standing_out > entries.len())
 }
 
 /// Whether the rows are one expansion, whose numbers only look like positions.
-fn is_unbroken(windows: &[Window], base: u32, reference: &dyn Known) -> Result<bool> {
-    let before: usize = windows.iter().rev().skip(1).map(|window| window.digits.len()).sum();
-    let last = &windows[windows.len() - 1];
+fn is_unbroken(entries: &[Entry], base: u32, reference: &dyn Known) -> Result<bool> {
+    let before: usize = entries.iter().rev().skip(1).map(|entry| entry.digits.len()).sum();
+    let last = &entries[entries.len() - 1];
     // The first row may hold the units digit.
     Ok(last.is_near(before as i64 + 1, base, reference)?
         || last.is_near(before as i64, base, reference)?)
@@ -219,15 +307,15 @@ fn is_unbroken(windows: &[Window], base: u32, reference: &dyn Known) -> Result<b
 
 /// The meaning that one of the two nearest windows bears out.
 fn true_meaning(
-    windows: &[Window],
+    entries: &[Entry],
     meanings: &[Meaning],
     base: u32,
     reference: &dyn Known,
 ) -> Result<Option<Meaning>> {
-    for window in windows.iter().take(2) {
+    for entry in entries.iter().filter(|own| own.digits.len() >= digits_worth(13, base)).take(2) {
         for &meaning in meanings {
-            if window.is_near(
-                window.position + meaning.1(window.digits.len() as i64),
+            if entry.is_near(
+                entry.position + meaning.1(entry.digits.len() as i64),
                 base,
                 reference,
             )? {
@@ -244,13 +332,17 @@ impl Source for Table {
     }
 
     fn read_piece(&mut self, position: u64, digits: &mut Vec<u8>) -> Result<()> {
-        let (window, index) = self.window_at(position)?;
-        *digits = window.digits[index..].to_vec();
+        let (entry, index) = self.entry_at(position)?;
+        *digits = entry.digits[index..].to_vec();
         Ok(())
     }
 
     fn locate(&mut self, position: u64) -> Result<Place> {
-        let (window, index) = self.window_at(position)?;
-        Ok(Place::in_text(window.line, window.columns[index].into()))
+        let (entry, index) = self.entry_at(position)?;
+        Ok(Place::in_text(entry.line, entry.columns[index]))
+    }
+
+    fn balance(&self) -> Result<Balanced> {
+        Ok(self.balanced)
     }
 }

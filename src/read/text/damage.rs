@@ -1,106 +1,137 @@
-//! Finds the character that spoils a row. Taking damage for text would let a file pass on a
-//! shorter count.
+//! Finds a character that stands where a digit should. At the end of a number, taking it for text
+//! would let the file pass on a shorter count.
 
-use super::label::{self, Mark};
-use super::row::{FEW, MANY, Row, Run};
-use super::shape::{Pause, Shape};
-use super::style::Style;
-use super::token::Kind::*;
-use super::token::prefix;
+use super::chars::{ELLIPSIS, FOREIGN};
+use super::gap::{Joint, is_letter, is_space, joint_of, signature};
+use super::judge::{Candidate, Judge};
+use super::lexer::{prefix, span};
+use super::lines::Cursor;
+use super::window::Group;
+use super::{MANY, NEAR_LINES};
 
-/// The token that spoils the start of what would be a row of digits: `89793O3846`, `#989`.
-pub fn at_start(row: &Row, shape: &Shape, style: &Style) -> Option<usize> {
-    if shape.is_literal() && style.is_code || shape.closer.is_some() && shape.pause == Pause::Text {
-        return None;
+/// Signs that may part digits, or end them.
+const SEPARATORS: &[u8] = b",;_|\\~&'\"$`([{";
+/// What programs print in place of a number.
+const NOT_NUMBERS: [&str; 6] = ["nan", "inf", "null", "nil", "none", "undefined"];
+
+/// The place of a stray character.
+#[derive(Clone, Copy)]
+pub struct Damage {
+    pub row: Cursor,
+    pub index: usize,
+}
+
+/// A stray just before a group that is taken, unless the truth shows that it has replaced no digit.
+pub fn before(next: &Candidate) -> Option<Damage> {
+    let Candidate { judge, window, at, group, so_far, .. } = *next;
+    let is_stray = match (window.gap_before(at), so_far.runs) {
+        // The first digits of a list are damaged, and those after them pass for its start.
+        ([_, ..], 0) if at > 0 && group.before == group.after && group.literal.is_none() => {
+            let last = judge.candidate(at - 1, so_far);
+            last.group.size == group.size && !judge.is_label(at - 1) && !last.is_count()
+        }
+        // A letter stands in place of the units digit: `O.9159`.
+        (gap, 0) => {
+            group.run.is_fraction
+                && gap.iter().rev().take_while(|&&byte| is_letter(byte)).count() == 1
+        }
+        (&[sign], _) if !is_space(sign) && !SEPARATORS.contains(&sign) => {
+            next.is_next() && next.seen.before.taken < 2 && !judge.is_true(at, so_far.index)
+        }
+        _ => false,
+    };
+    let index = group.run.start.checked_sub(1).filter(|_| is_stray)?;
+    Some(Damage { row: window.rows[group.row].start, index })
+}
+
+/// A stray after the `last` group: one that touches it, or one alone where the next group would be.
+pub fn after(last: &Candidate) -> Option<Damage> {
+    let Candidate { judge, window, group, so_far, .. } = *last;
+    let (run, row) = (&group.run, window.rows[group.row].start);
+    // A type follows only a literal.
+    let is_typed = run.after == run.end + 1 && !run.is_integer_part && !run.is_hex;
+    if is_typed && so_far.runs > 2 && judge.follower.is_bare {
+        return Some(Damage { row, index: run.end });
+    } else if last.seen.after.taken < 2 && !can_end(last, &window.row_text(group.row)[run.after..])
+    {
+        return Some(Damage { row, index: run.after });
     }
-    let count = label::at_right(row).filter(|label| label.mark >= Mark::Sign);
-    let count = count
-        .map(|count| count.whole.start)
-        .filter(|&at| !row[at].is_attached() && matches!(row[at - 1].kind, Digits | Blot));
-    let all = || 1..count.unwrap_or(row.end());
-    let is_long_blot = |&at: &usize| row[at].kind == Blot && row[at].text.len() > MANY;
-    if let Some(blot) = all().find(is_long_blot) {
-        return Some(blot);
+    // Only a layout that has pauses can have one before its last row.
+    let (reach, count) = if judge.layout.has_pauses { (2 * NEAR_LINES, 4) } else { (3, 1) };
+    let below = (group.row + 1..window.rows.len()).take(reach as usize);
+    let filled = below.filter(|&row| !window.rows[row].is_blank).take(count);
+    let rows = [(group.row, run.after)].into_iter().chain(filled.map(|row| (row, 0)));
+    rows.filter(|_| !so_far.is_closed).find_map(|(row, from)| lone_stray(judge, row, from))
+}
+
+/// Whether the `rest` of a row may come straight after a number's last digit.
+fn can_end(last: &Candidate, rest: &[u8]) -> bool {
+    let (is_literal, is_short) = (last.so_far.runs <= 2, last.so_far.digits < 2 * MANY as u64);
+    let is_in_code = is_literal && !last.judge.follower.is_bare;
+    let is_operator = |sign: u8| b"+-*/^>=".contains(&sign);
+    match *rest {
+        [] | [FOREIGN, FOREIGN, ..] | [ELLIPSIS | b')' | b']' | b'}' | b'<' | b'.', ..] => true,
+        [sign, ..] if is_space(sign) || SEPARATORS.contains(&sign) => true,
+        // Output that lacks its line end runs into the next word, such as `Time: 3 s`.
+        [first, ..] if is_letter(first) => {
+            let word = &rest[..span(rest, |byte| byte.is_ascii_alphanumeric())];
+            let is_word = word.len() > 2 && word[1..].iter().all(u8::is_ascii_lowercase);
+            is_word && last.group.size >= MANY && prefix(word, &NOT_NUMBERS).is_none()
+        }
+        [sign, ..] if sign.is_ascii_control() => false,
+        [sign, ..] if last.window.gap_before(last.at).ends_with(&[sign]) => true,
+        [b':', ..] if is_in_code && is_short => true,
+        [sign, next, ..] if is_operator(sign) && (is_letter(next) || next == b'(') => is_literal,
+        [sign, next, ..]
+            if is_operator(sign)
+                && is_in_code
+                && !b"\"<]".contains(&next)
+                && (is_short || !is_space(next)) =>
+        {
+            true
+        }
+        // The digits after a sign are judged as a group, and two signs begin a comment.
+        [_, next, ..] => next.is_ascii_digit() || b"*/-=>!#%".contains(&next),
+        [_] => false,
     }
-    // In ` * ?14159` the star is a prefix, even if no row has had it yet.
-    let is_before_stray = |at: usize| {
-        let (sign, stray, digits) = (row[at], row[at + 1], row[at + 2]);
-        let is_joined = !stray.is_attached() && digits.is_group() && digits.is_attached();
-        shape.rows <= 1 && sign.kind == Sign && stray.kind == Sign && is_joined
-    };
-    let is_prefix = |&at: &usize| shape.lead.starts_with(&row.lead(at + 1)) || is_before_stray(at);
-    let mut odd =
-        all().skip_while(is_prefix).filter(|&at| row[at].is_wordy() || row[at].kind == Sign);
-    let at = odd.next().filter(|&at| odd.next().is_none() && row.groups(1..at).next().is_none())?;
-    let (token, length) = (row[at], row.run(all()).length + row[at].text.len());
-    let is_full = length.abs_diff(shape.width) <= 1 && length > 1;
-    let is_harmless = match token.kind {
-        // A prefix that the first row did not have.
-        Sign => !row[at + 1].is_attached() && (length > MANY || shape.is_integer_part()),
-        // In base 16, "End" has one letter that is no digit.
-        Blot => {
-            row.end() == 2
-                && !is_full
-                && (prefix(token.text, &["end", "eof"]).is_some()
-                    || length > 4 && is_letters(token.text))
-        }
-        _ => true,
-    };
-    let is_counted = row.tokens.iter().any(|token| token.kind == Count);
-    let is_due = match shape.closer {
-        None => shape.expects_row() || is_full || (length >= 10 || is_counted) && shape.has_room(),
-        Some(_) => row[at - 1].kind == Quote && shape.pause == Pause::None,
-    };
-    let is_heading = || !is_full && length < FEW && row.digits_follow(shape.width, &style.lexer);
-    (is_due && !is_harmless && !is_heading()).then_some(at)
 }
 
-/// What a row with the count that was due has in place of any digits: `114: # : 679`.
-pub fn in_counted_row(row: &Row) -> Option<usize> {
-    let at = (1..row.end()).find(|&at| row[at].kind != Count).unwrap_or(row.end() - 1);
-    let is_count = |after: usize| match row[after].kind {
-        Digits => row[after - 1].text == b":" && after > at + 1,
-        kind => matches!(kind, Count | Sign),
+/// A word that stands for no number, or a last one that is digits but for one character, after a gap
+/// that has led to digits.
+fn lone_stray(judge: &Judge, row: usize, from: usize) -> Option<Damage> {
+    let (window, layout, text) = (judge.window, judge.layout, judge.window.row_text(row));
+    let is_in_word = |byte: u8| byte.is_ascii_alphanumeric() || b"?*:#/".contains(&byte);
+    let is_odd = |byte: u8| is_in_word(byte) && !window.lexer.is_digit(byte);
+    let groups = &window.groups[window.rows[row].groups.clone()];
+    // A sign may set off a count, unless the labels of the other rows have none.
+    let is_count = |next: &Group| {
+        next.joint < Joint::Words
+            && (!layout.has_labels() || layout.precedent(next).before.left > 0)
     };
-    let is_alone = (at + 1..row.end()).all(is_count);
-    (is_alone && matches!(row[at].kind, Sign | Blot | Count)).then_some(at)
-}
-
-/// The token after a run that was read, if it could be a damaged digit.
-pub fn after_run(row: &Row, run: Run, shape: &Shape, style: &Style) -> Option<usize> {
-    let (token, next) = (row[run.end], row[run.end + 1]);
-    let is_date = !next.is_attached() && row[run.end + 2].text == b"-";
-    let is_own = row[run.end + 2].is_wordy() || row.has_fraction(run.end + 2) || is_date;
-    let goes_on = next.is_group() && !next.gap.contains(&b',') && !is_own;
-    // `3.14159265358979 / 180`, `3.14159265358979*r`
-    let is_operand = !next.is_attached() || !next.is_group() || is_own || next.text.len() <= 4;
-    let is_operator = !token.is_attached()
-        || token.text.iter().all(|b| b"+-*/^<>=".contains(b)) && next.kind != Edge;
-    let is_sound = match token.kind {
-        Sign if shape.is_literal() && is_operand && is_operator => true,
-        Blot if shape.is_literal() && !token.is_attached() && is_letters(token.text) => true,
-        Blot => {
-            !token.is_attached()
-                && is_letters(token.text)
-                && next.kind == Word
-                && next.text[0] != b'<'
-        }
-        Suffix => (style.is_code || token.text.len() > 1) && !goes_on,
-        Exponent(_) | Point | Ellipsis => !goes_on,
-        Quote | Close => {
-            !(goes_on && next.is_attached()) || shape.is_literal() && !token.is_attached()
-        }
-        Open => (run.end..row.end()).any(|at| row[at].kind == Close) || !row.line.is_complete,
-        Sign if next.is_wordy() => !token.is_attached() && !next.text.starts_with(b"</"),
-        Sign if next.kind == Edge => {
-            run.length >= shape.width && row.digits_follow(shape.width, &style.lexer)
-        }
-        Sign => next.kind == Sign,
-        _ => true,
+    let is_stray = |&index: &usize| {
+        let start = index - text[from..index].iter().rev().take_while(|&&b| is_in_word(b)).count();
+        let (word, rest) = text[start..].split_at(span(&text[start..], is_in_word));
+        let (earlier, later) =
+            groups.split_at(groups.partition_point(|own| own.run.after <= start));
+        let is_blot = match (text[index], word.len()) {
+            _ if word.iter().filter(|&&byte| is_odd(byte)).count() > 1 => false,
+            _ if later.first().is_some_and(|own| (own.run.start..own.run.end).contains(&index)) => {
+                false
+            }
+            // This is the unit of a time.
+            _ if from == 0 && earlier.last().is_some_and(|own| own.run.is_fraction) => false,
+            (letter, _) if is_letter(letter) => prefix(word, &["end", "eof"]).is_none(),
+            (b'/', _) => false,
+            (_, 1) => !later.first().is_some_and(is_count),
+            (_, length) => index == start || index + 1 == start + length,
+        };
+        let has_unit = rest.windows(6).any(|own| own == b"digits");
+        let is_last = joint_of(rest) < Joint::Words || rest.starts_with(b"\"") || has_unit;
+        let gap = &text[earlier.last().map_or(0, |own| own.run.after)..start];
+        (is_blot && is_last || prefix(word, &NOT_NUMBERS) == Some(word.len()))
+            && layout.leads_to_digits(signature(gap, earlier.is_empty(), false))
     };
-    (!is_sound).then_some(run.end)
-}
-
-fn is_letters(text: &[u8]) -> bool {
-    text.iter().all(u8::is_ascii_alphabetic)
+    let index =
+        (from..text.len()).take(200).filter(|&at| is_odd(text[at])).take(16).find(is_stray)?;
+    Some(Damage { row: window.rows[row].start, index })
 }

@@ -1,6 +1,8 @@
 //! Digits that were passed over: what must not pass, and what must not stand in the way.
 
-use super::{Fake, assert_trouble, rival, wrapped};
+use super::{
+    Fake, Means, Options, Scratch, Subject, assert_trouble, changed, check, rival, wrapped,
+};
 
 fn unknown(count: u64) -> String {
     Fake::new(7, "0.5").decimals(count)
@@ -30,6 +32,10 @@ fn digits_in_the_shape_of_the_expansion_are_trouble() {
         format!("part1 = \"3.{digits}\"\n\n# The rest.\npart2 = \"{}\"", &other[..30]),
         format!("Block A: 3.{digits}]\nBlock B: {}", &other[..30]),
         format!("%S A000796 3,{},\n%T A000796 5,.,{}", listed(&digits), listed(&other[..30])),
+        format!("s = \"3.{digits}\"\ns += \"{}\"", &other[1..9]),
+        format!("[8.0] 3.{digits}\n[8.7] {}", &other[1..9]),
+        format!("3.{}\nwarning: low memory\n99999", wrapped(&digits, 50, "\n")),
+        format!("$3.{}\\textbf{{{}}}$", &digits[..20], changed(&digits[20..25], 2, 10)),
         format!("3.{digits}e0\n\nThe rest\n{}", &other[..70]),
         format!("3.{}\nt = 0.25\n{}", wrapped(&digits, 50, "\n"), &other[..30]),
     ] {
@@ -41,7 +47,10 @@ fn digits_in_the_shape_of_the_expansion_are_trouble() {
 fn a_title_is_not_enough_beside_a_mass_of_other_digits() {
     let pi = Fake::pi();
     let titled = |body: String| pi.check(format!("pi = 3.14159265358979\n\nresult = {body}"));
-    assert_trouble(titled(format!("3.{}", unknown(129))), "only 14 digits");
+    assert_trouble(
+        titled(format!("3.{}", unknown(129))),
+        "130 unexplained digits, first at line 3",
+    );
     assert!(titled(format!("3.{}", unknown(128))).unwrap().is_match());
     assert!(titled(format!("2.{}", rival().decimals(500))).unwrap().is_match());
 }
@@ -85,5 +94,48 @@ fn a_number_beside_every_row_does_not_cost_an_extraction_each() {
     let pi = Fake::pi();
     let rows = wrapped(&pi.decimals(50_000), 50, " # at 1615723200123\n");
     assert_eq!(pi.check(format!("3.{rows}")).unwrap().digits, 50_000);
-    assert!(pi.requests.take().len() < 100);
+    assert!(pi.glances.get() < 20);
+}
+
+#[test]
+fn the_report_says_what_was_left_out_and_where() {
+    let pi = Fake::pi();
+    let row = |n: u64| format!("12:00:0{n} {} {}\n", pi.digits(10, 40 * n + 1, 40), 40 * n + 40);
+    let text =
+        format!("Run 17 of sha256\n3.\n{}e = 2.71828182848", String::from_iter((0..5).map(row)));
+    let json = serde_json::to_value(pi.check(&text).unwrap()).unwrap();
+    let all = text.matches(|c: char| c.is_ascii_digit()).count();
+    assert_eq!((&json["digits"], &json["left_out"]["digits"]), (&200.into(), &(all - 201).into()));
+    let reasons = json["left_out"]["reasons"].as_array().unwrap();
+    let names = Vec::from_iter(reasons.iter().map(|own| own["reason"].as_str().unwrap()));
+    assert_eq!(names, ["count", "label", "number", "prose", "name"]);
+    assert_eq!(
+        reasons[2],
+        serde_json::json!({"reason": "number", "digits": 12, "line": 8, "column": 5})
+    );
+    assert_eq!(json["unrecognised_numbers"][0]["line"], 8);
+}
+
+#[test]
+fn digits_that_run_into_letters_are_trouble() {
+    for end in ["NaNNaN", " NaN", "\nnan\n", "undefined", "inf"] {
+        let text =
+            format!("3.{}{end}", wrapped(&wrapped(&Fake::pi().decimals(100), 10, " "), 55, "\n"));
+        assert_trouble(Fake::pi().check(text), "run into letters");
+    }
+}
+
+#[test]
+fn a_file_that_grows_while_it_is_read_gets_a_note() {
+    let (pi, folder) = (Fake::pi(), tempfile::tempdir().unwrap());
+    let path = folder.path().join("pi.txt");
+    std::fs::write(&path, format!("3.{}", pi.decimals(100))).unwrap();
+    let progress = || -> Box<dyn FnMut(u64)> {
+        std::fs::write(&path, format!("3.{}", pi.decimals(150))).unwrap();
+        Box::new(drop)
+    };
+    let means = Means { scratch: &Scratch::default(), memory: 38 << 20, progress: &progress };
+    let report =
+        check(std::slice::from_ref(&path), Subject::Named(&pi), &Options::default(), &means);
+    assert!(report.unwrap().to_string().contains("grew from 102 to 152 bytes"));
 }
