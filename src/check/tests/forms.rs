@@ -395,6 +395,7 @@ fn the_true_digits_show_a_layout_that_has_no_rule() {
             "Python 3.14.1\n3.\n‹50›\n‹50›\n2,500 terms",
             "3.‹50›\n‹50›\n1e-200",
             "3.‹50›\n‹50›\n# 1000",
+            "<b id=\"x\">3.‹50›</b>\n<b id=\"ab\">‹50›</b>\n<b id=\"cd\">‹50›</b>\n<b id=\"ef\">‹1›</b>",
             "3.‹50/10›\n‹50/10›\nTally:\n0: 19\n1: 20\n2: 24\n3: 19\n4: 22",
             "int x[] = { 3,\n‹40/4/, ›,\n‹40/4/, › };",
         ],

@@ -34,6 +34,7 @@ fn digits_in_the_shape_of_the_expansion_are_trouble() {
         format!("%S A000796 3,{},\n%T A000796 5,.,{}", listed(&digits), listed(&other[..30])),
         format!("s = \"3.{digits}\"\ns += \"{}\"", &other[1..9]),
         format!("[8.0] 3.{digits}\n[8.7] {}", &other[1..9]),
+        format!("3.{}\n-629137028", wrapped(&digits, 50, "\n")),
         format!("3.{}\nwarning: low memory\n99999", wrapped(&digits, 50, "\n")),
         format!("$3.{}\\textbf{{{}}}$", &digits[..20], changed(&digits[20..25], 2, 10)),
         format!("3.{digits}e0\n\nThe rest\n{}", &other[..70]),

@@ -168,15 +168,18 @@ fn search(judge: &Judge, end: usize, sketch: Option<&[usize]>) -> Vec<usize> {
         for &choice @ Choice { ref so_far, score, .. } in &beam {
             let (next, is_used) = (judge.candidate(at, so_far), choice.gaps & gap != 0);
             let (is_forced, standing) = (next.is_forced(), next.standing());
-            // A true group in step with the last needs no other choice, which saves most of the time.
-            let is_in_step = is_used && next.is_next() && group.size == so_far.size;
-            if !(is_forced || is_in_step && judge.is_true(at, so_far.index) && !next.is_count()) {
+            // A true group in step with the last is taken below, and needs no other choice. That saves
+            // most of the time.
+            let size = next.size().or(is_forced.then_some(group.size));
+            let is_usual = is_used && standing <= Standing::Likely && size == Some(so_far.size);
+            let is_in_step = is_usual && next.is_next() && judge.is_true(at, so_far.index);
+            if !is_forced && (!is_in_step || next.is_count()) {
                 let (role, cost) = cost_of_leaving(&next, standing, sketch.is_none());
                 let mut left = Choice { score: score - cost, ..choice };
                 left.so_far.pass(window, at, role);
                 choices.push(left);
             }
-            let Some(size) = next.size().or(is_forced.then_some(group.size)) else { continue };
+            let Some(size) = size else { continue };
             let cost = cost_of_taking(&next, standing, is_used, sketch.is_none());
             // Digits that neither the layout nor the truth speaks for are refused, not called wrong.
             let is_sketched = sketch.is_none_or(|sizes| sizes.get(at - window.first) > Some(&0));
@@ -240,8 +243,13 @@ fn cost_of_taking(next: &Candidate, standing: Standing, is_used: bool, is_first_
         _ if next.is_page() => 9.0,
         Standing::Due if is_first_pass => 0.0,
         Standing::Due => -4.0,
-        _ if is_used && !next.is_in_phrase() => 4.0 * f64::from(next.lines > 1),
         Standing::Likely if next.is_count() => 4.0,
+        Standing::Resumed
+            if next.group.size != next.so_far.size && next.window.is_dated(next.at) =>
+        {
+            9.0
+        }
+        _ if is_used && !next.is_in_phrase() => 4.0 * f64::from(next.lines > 1),
         Standing::Likely => 2.0,
         Standing::Resumed => 6.0,
         Standing::Novel => 9.0,

@@ -272,7 +272,7 @@ impl Candidate<'_> {
         let is_like_first = self.is_like_first();
         let is_likely =
             is_like_first && group.lead < Joint::Words || self.follows_separator(is_row);
-        match is_like_first || is_many && group.joint == Joint::Soft {
+        match is_like_first || is_many && group.joint == Joint::Soft || self.is_tagged_alike() {
             _ if is_likely && self.is_unbroken() => Standing::Likely,
             true if lines <= FAR_LINES => Standing::Resumed,
             _ => Standing::Novel,
@@ -292,6 +292,13 @@ impl Candidate<'_> {
             true => group.line_mass >= MANY || is_row && has_prefix,
             false => is_row && is_appended && group.line_mass >= FEW / 2,
         }
+    }
+
+    /// Whether the tag that ends every row closes it, and it begins at a tag, whose attributes may vary.
+    fn is_tagged_alike(&self) -> bool {
+        let (before, after) = (self.window.gap_before(self.at), self.window.gap_after(self.at));
+        let is_tagged = before.ends_with(b"\">") && after.starts_with(b"</");
+        is_tagged && self.lines == 1 && self.seen.after.is_digits() && self.has_room()
     }
 
     /// Whether the gap before it, which is new, is of a kind that parts digits.

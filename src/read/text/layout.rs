@@ -79,7 +79,7 @@ impl Seen {
 
     /// Whether this context has all but never led to digits, and its form has repeated.
     pub fn is_label(self) -> bool {
-        self.left >= 2 && (self.taken == 0 || self.taken == 1 && self.left == ENOUGH)
+        self.taken <= 1 && self.left >= 2 + 2 * self.taken
     }
 }
 

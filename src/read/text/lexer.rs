@@ -253,8 +253,11 @@ impl Lexer {
             (_, [b'.', b't', b'o', ..]) if is_hex => prefix(text, &[".toInt()", ".toLong()"]),
             // Fortran's numbered kinds end a number that has no other underscore.
             (b"_4" | b"_8" | b"_10" | b"_16", _) => {
-                let last = before.rsplit(|&b| !is_in_name(b)).next()?;
-                (last.len() > 5 && !last.contains(&b'_') && self.base >= 10).then_some(word.len())
+                let sign = before.iter().rev().find(|byte| !byte.is_ascii_alphanumeric())?;
+                let is_grouped =
+                    before.iter().rev().nth(5).is_none_or(|byte| !byte.is_ascii_alphanumeric())
+                        && *sign == b'.';
+                (b".&+".contains(sign) && !is_grouped).then_some(word.len())
             }
             // Its named kinds, and Rust's types.
             ([b'_', next, ..], _) if !self.is_digit(*next) => {

@@ -122,6 +122,10 @@ impl Candidate<'_> {
             Standing::Resumed if self.is_in_phrase() => false,
             Standing::Resumed if !self.has_led_to_digits() || is_as_wide && is_row => true,
             _ if group.size >= SIZABLE && group.size == so_far.longest => true,
+            // A sum that overflows prints its sign.
+            _ if group.size > 4 && window.gap_before(at) == b"-" && group.from_end == 0 => {
+                self.is_unbroken()
+            }
             _ => is_in_table && so_far.last.is_some_and(|last| is_below(&window.groups[last])),
         }
     }
@@ -183,7 +187,9 @@ impl Candidate<'_> {
                 2
             }
             _ if lines <= NEAR_LINES && !self.is_in_phrase() => {
-                digits_worth(NEARBY, window.lexer.base)
+                // A number after a space may be any year.
+                let is_spaced = window.gap_before(self.at).ends_with(b" ");
+                digits_worth(NEARBY, window.lexer.base) + usize::from(is_spaced)
             }
             _ => digits_worth(BEYOND_CHANCE, window.lexer.base),
         };

@@ -95,7 +95,9 @@ impl Start {
                     || is_rival && (own.exact > fit.exact || own.faults <= fit.faults)
             })
         };
-        let is_sound = fit.exact >= MANY && !is_prefix;
+        let is_alone = window.groups[at].run.is_integer_part && is_plain_integer_part(window, at);
+        let is_sound =
+            !is_prefix && fit.exact >= if is_alone { window.groups[at].size } else { MANY };
         let mut later = (at + 1..=groups[FEW.min(groups.len() - 1)]).take(MANY);
         (is_sound || !later.any(is_better)).then_some(start)
     }

@@ -381,31 +381,32 @@ impl Window {
         near.iter().map(|own| own.lead.max(own.trail)).max().unwrap_or_default()
     }
 
-    /// Whether a group rises in even steps with those at its place in the rows around it.
+    /// Whether a group goes in even steps with those at its place in the rows around it.
     pub fn is_counter(&self, at: usize) -> bool {
         let group = &self.groups[at];
         let own = &self.rows[group.row].groups;
-        let has_groups = |row: &&Row| row.groups.len() >= own.len().min(2);
         [false, true].into_iter().any(|is_from_end| {
             let twin = |row: &Row| {
                 let index = match is_from_end {
                     true => (row.groups.end + at).checked_sub(own.end)?,
                     false => row.groups.start + at - own.start,
                 };
-                self.groups.get(index).filter(|_| row.groups.contains(&index))?.values[0]
+                let twin = self.groups.get(index).filter(|_| row.groups.contains(&index))?;
+                twin.values[0].filter(|_| {
+                    twin.lead == group.lead
+                        && !twin.run.is_fraction
+                        && (twin.from_start + twin.from_end == 0) == (own.len() == 1)
+                })
             };
-            let above =
-                self.rows[..group.row].iter().rev().take(8).filter(has_groups).map_while(twin);
+            let above = self.rows[..group.row].iter().rev().take(8).filter_map(twin);
             let mut column = Vec::from_iter(above.take(3));
             let index = column.len();
             column.reverse();
-            column.extend(
-                self.rows[group.row..].iter().take(8).filter(has_groups).map_while(twin).take(4),
-            );
+            column.extend(self.rows[group.row..].iter().take(8).filter_map(twin).take(4));
             // Three single digits are often in step by chance.
             let length = if group.size > 1 || column.len() == 3 { 3 } else { 4 };
             let is_even = |part: &[u64]| {
-                part[1] > part[0] && part.windows(3).all(|v| v[0] + v[2] == 2 * v[1])
+                part[1] != part[0] && part.windows(3).all(|v| v[0] + v[2] == 2 * v[1])
             };
             column
                 .windows(length)
