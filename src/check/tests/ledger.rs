@@ -35,6 +35,8 @@ fn digits_in_the_shape_of_the_expansion_are_trouble() {
         format!("s = \"3.{digits}\"\ns += \"{}\"", &other[1..9]),
         format!("[8.0] 3.{digits}\n[8.7] {}", &other[1..9]),
         format!("3.{}\n-629137028", wrapped(&digits, 50, "\n")),
+        format!("3.{}\n,{}", wrapped(&digits, 50, "\n"), &other[..30]),
+        format!("[1] 3.{},9401\n[101] {other}", &digits[..95]),
         format!("3.{}\nwarning: low memory\n99999", wrapped(&digits, 50, "\n")),
         format!("$3.{}\\textbf{{{}}}$", &digits[..20], changed(&digits[20..25], 2, 10)),
         format!("3.{digits}e0\n\nThe rest\n{}", &other[..70]),

@@ -277,7 +277,7 @@ impl<'a> Survey<'a> {
             self.fruitless_runs = 0;
             return Some((start, false));
         }
-        let has_point = role == Role::Left(Reason::Number)
+        let has_point = role == Role::Left(Reason::Number) && group.literal.is_some()
             || group.run.is_integer_part
                 && start::is_plain_integer_part(window, at)
                 && !(has_copy && group.lead == Joint::Soft);

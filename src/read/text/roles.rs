@@ -34,9 +34,12 @@ pub fn plain_role(window: &Window, at: usize) -> Role {
     let is_tally =
         || group.from_start == 1 && group.line_mass < SEVERAL && window.is_counter(at - 1);
     let is_quoted = window.gap_before(at).last().is_some_and(|byte| b"\"'`{".contains(byte));
+    // A sign or a bracket before a long run does not make it a value in a list.
+    let is_open = around < Joint::List
+        || around == Joint::List && group.size >= MANY && group.trail == Joint::Soft;
     match group.literal {
         None if is_few || window.is_dated(at) || is_tally() => Role::Left(Reason::Prose),
-        None if around < Joint::List && !is_quoted && !group.run.is_hex => Role::Bare,
+        None if is_open && !is_quoted && !group.run.is_hex => Role::Bare,
         _ => Role::Left(Reason::Number),
     }
 }

@@ -91,8 +91,9 @@ impl Start {
                 let is_its_rest =
                     other.first_position > 0 && other.first_position.abs_diff(position) <= 1;
                 let is_rival = is_prefix && !(is_its_rest && other.first_position > 1);
-                own.exact > fit.exact && !is_its_rest
-                    || is_rival && (own.exact > fit.exact || own.faults <= fit.faults)
+                let is_truer =
+                    own.exact > fit.exact && (own.exact >= MANY || own.faults < fit.faults);
+                is_truer && !is_its_rest || is_rival && (is_truer || own.faults <= fit.faults)
             })
         };
         let is_alone = window.groups[at].run.is_integer_part && is_plain_integer_part(window, at);
