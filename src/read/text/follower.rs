@@ -231,7 +231,8 @@ impl Follower {
         self.learn(&mut layout, window, &Vec::from_iter(roles.iter().map(size)));
         self.learn_forms(&mut layout, window, &roles, amid);
 
-        let judge = Judge::new(window, &before, &layout, sought);
+        let mut judge = Judge::new(window, &before, &layout, sought);
+        judge.amid = amid;
         let mut so_far = before.progress_in(window);
         for (at, &role) in (first..).zip(&roles) {
             let next = judge.candidate(at, &so_far);
