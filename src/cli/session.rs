@@ -60,16 +60,13 @@ impl Session<'_> {
             announce(&extraction);
             watcher.bar.restart(&extraction);
         }
-        let state = if settings.shard.is_some() {
+        if settings.shard.is_some() {
             let shard = extraction.run_shard(&mut watcher)?;
             watcher.bar.clear();
-            print(shard.to_line()?)?;
-            None
-        } else {
-            extraction.run(&mut watcher)?;
-            Some(extraction.state)
-        };
-        Ok(state)
+            return print(shard.to_line()?).map(|()| None);
+        }
+        extraction.run(&mut watcher)?;
+        Ok(Some(extraction.state))
     }
 }
 

@@ -1,8 +1,6 @@
 //! Any budget that a message names must work.
 
 use super::*;
-use std::io::{BufRead, BufReader};
-use std::process::Stdio;
 
 /// The budget that `job` is told to take in place of 8M.
 #[track_caller]
@@ -52,10 +50,7 @@ fn for_every_extraction_of_a_check() {
     std::fs::write(folder.path().join("claims"), format!("Constant: zeta5\n{claims}")).unwrap();
     let job = "check zeta5 claims";
     let mut check = process(&format!("{job} -m {}", named(job, folder.path())));
-    let mut child = check.current_dir(&folder).stderr(Stdio::piped()).spawn().unwrap();
-    let notice = BufReader::new(child.stderr.take().unwrap()).lines().next().unwrap().unwrap();
-    child.kill().unwrap();
-    child.wait().unwrap();
+    let notice = first_notice(check.current_dir(&folder));
     assert!(notice.contains("will take about"), "{notice}");
 }
 

@@ -29,10 +29,7 @@ fn without_a_budget_a_job_takes_more_only_where_it_pays_and_there_is_room() {
     assert_eq!(budget(300_000, "pi 1e9"), 128);
     refuses(&mut limited("-v 400000", "e 1e9"), "needs at least --memory");
 
-    let mut child = process("pi 1e9").stderr(Stdio::piped()).spawn().unwrap();
-    let notice = BufReader::new(child.stderr.take().unwrap()).lines().next().unwrap().unwrap();
-    child.kill().unwrap();
-    child.wait().unwrap();
+    let notice = first_notice(&mut process("pi 1e9"));
     assert!(notice.contains("this takes --memory "), "{notice}");
 }
 

@@ -129,3 +129,13 @@ impl Known {
         assert_eq!(run(arguments.trim_end()), self.digits, "{arguments}");
     }
 }
+
+/// The first line that a long job writes to standard error. The job is then killed.
+fn first_notice(job: &mut std::process::Command) -> String {
+    use std::io::{BufRead, BufReader};
+    let mut child = job.stderr(std::process::Stdio::piped()).spawn().unwrap();
+    let notice = BufReader::new(child.stderr.take().unwrap()).lines().next().unwrap().unwrap();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    notice
+}
