@@ -1,5 +1,6 @@
 //! Checks files: every copy of one constant in them, or every number that is a known value.
 
+use std::collections::HashMap;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
@@ -117,7 +118,8 @@ pub fn check(
     means: &Means,
 ) -> Result<Checked> {
     let (mut listing, mut results) = (Listing::default(), Vec::new());
-    let sizes = Vec::from_iter(paths.iter().map(|path| size(path)));
+    let sized = paths.iter().filter_map(|path| Some((read::name(path), (path, size(path)?))));
+    let sizes = HashMap::<_, _>::from_iter(sized);
     let starts_wrong = |held: &mut Held| {
         number::starts_wrong(held.source.as_mut(), subject.value(held.value), options)
     };
@@ -128,9 +130,8 @@ pub fn check(
         &starts_wrong,
         &mut |Item { files, mut notes, opened }| {
             listing.files.extend(files.clone());
-            let own =
-                paths.iter().zip(&sizes).filter(|(path, _)| files.contains(&read::name(path)));
-            notes.extend(own.filter_map(|(path, &before)| growth(path, before?)));
+            let sized = files.iter().filter_map(|file| sizes.get(file));
+            notes.extend(sized.filter_map(|&(path, before)| growth(path, before)));
             let result = opened.and_then(|opened| match opened {
                 Opened::Validation(text) => {
                     let check = |own: &dyn Reference| {

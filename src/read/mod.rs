@@ -29,11 +29,10 @@ use anyhow::{Context, Result, bail, ensure};
 use crate::arith::scratch::Scratch;
 pub use input::name;
 use input::{Input, Kind, LONG_STREAM, START};
-use joined::{Joined, Part};
+use joined::{Sequel, Series};
 pub use likeness::Known;
-use likeness::LEADING;
 pub use sought::Sought;
-use source::{Held, Holdings, POSITION_LIMIT, Reading, Span};
+use source::{Held, Holdings, POSITION_LIMIT, Reading};
 
 /// What the reading of files may use.
 pub struct Means<'a> {
@@ -88,7 +87,7 @@ impl<'a> Reader<'a> {
                 }
                 (Some(content), _) => {
                     let opened = content.and_then(Content::whole);
-                    let next = Series { item: Item { files, notes, opened }, rest: Vec::new() };
+                    let next = Series::new(Item { files, notes, opened });
                     waiting.replace(next).into_iter().for_each(|series| visit(series.into_item()));
                 }
                 (None, _) => {
@@ -202,27 +201,18 @@ impl<'a> Reader<'a> {
         }))
     }
 
-    /// A text continues the one before it if its digits begin nothing themselves, or its counts say so.
-    /// With `--start` no digits begin anything, so then it is a second copy of the excerpt if it begins alike.
+    /// A text that may be the `sequel` of another. Its start settles that, so the rest is read only once.
     fn text(self, input: Input, sequel: Option<&Sequel>) -> Result<Content<'a>> {
-        let mut own = census::open(input.clone(), self.sought, self.reading);
-        let goes_on = |sequel: &&Sequel| match &mut own {
-            Err(error) => error.is::<census::NoBeginning>(),
-            Ok(holdings) => main_of(holdings).is_some_and(|main| {
-                let first = first_digits(main).unwrap_or_default();
-                let alike = first.iter().zip(&sequel.first_digits).filter(|(a, b)| a == b).count();
-                let is_next = Some(main.source.contents().span.from) == sequel.reading.start;
-                is_next || self.reading.start > Some(1) && 2 * alike < first.len()
-            }),
-        };
-        Ok(match sequel.filter(goes_on) {
-            Some(sequel) => Content::Sequel(census::open(
-                input,
-                self.sought,
-                Reading { lines: self.reading.lines, ..sequel.reading },
-            )?),
-            None => Content::Whole(Opened::Digits(own?)),
-        })
+        let Self { sought, reading, .. } = self;
+        let is_cut = sequel.is_some() && reading.lines.is_none() && input.size(START + 1)? > START;
+        let start = if is_cut { input.cut(START) } else { input.clone() };
+        let mut alone = census::open(start, sought, reading);
+        if let Some(sequel) = sequel.filter(|sequel| sequel.is_continued_by(&mut alone, reading)) {
+            let reading = Reading { lines: reading.lines, ..sequel.reading };
+            return census::open(input, sought, reading).map(Content::Sequel);
+        }
+        let holdings = if is_cut { census::open(input, sought, reading) } else { alone };
+        Ok(Content::Whole(Opened::Digits(holdings?)))
     }
 }
 
@@ -239,70 +229,6 @@ impl<'a> Content<'a> {
             Self::Whole(opened) => Ok(opened),
             _ => bail!("it is only a part of an expansion"),
         }
-    }
-}
-
-/// A file, and the numbers of those that continue its longest copy.
-struct Series<'a> {
-    item: Item<'a>,
-    rest: Vec<Part<'a>>,
-}
-
-/// How the next file would be read if it continued a series, and the first digits of that.
-struct Sequel {
-    reading: Reading,
-    first_digits: Vec<u8>,
-}
-
-fn main_of<'a, 'b>(holdings: &'b mut Holdings<'a>) -> Option<&'b mut Held<'a>> {
-    holdings.numbers.iter_mut().find(|held| held.is_main)
-}
-
-fn first_digits(held: &mut Held) -> Option<Vec<u8>> {
-    let Span { from, to } = held.source.contents().span;
-    held.source.read(Span { from, to: to.min(from + LEADING as u64 - 1) }).ok()
-}
-
-impl<'a> Series<'a> {
-    /// None unless it is a text whose digits have no gaps, and are more than a short literal.
-    fn sequel(&mut self) -> Option<Sequel> {
-        let Ok(Opened::Digits(holdings)) = &mut self.item.opened else { return None };
-        let main = main_of(holdings)?;
-        let (first_digits, first) = (first_digits(main)?, main.source.contents());
-        let end = self.rest.last().map_or(first, |(_, last)| last.contents()).span.to;
-        let reading = Reading {
-            base: Some(first.base),
-            start: Some(end + 1),
-            value: main.value,
-            ..Reading::default()
-        };
-        (first_digits.len() == LEADING
-            && first.coverage.is_some()
-            && first.parts.is_empty()
-            && first.power.is_none())
-        .then_some(Sequel { reading, first_digits })
-    }
-
-    fn add(&mut self, name: String, holdings: Holdings<'a>, notes: Vec<String>) {
-        self.item.notes.extend(notes);
-        self.rest.extend(holdings.numbers.into_iter().map(|held| (name.clone(), held.source)));
-        if let Ok(Opened::Digits(first)) = &mut self.item.opened {
-            first.left_out.include(&holdings.left_out, &name);
-        }
-        self.item.files.push(name);
-    }
-
-    fn into_item(self) -> Item<'a> {
-        let Self { mut item, rest } = self;
-        if let Ok(Opened::Digits(Holdings { numbers, .. })) = &mut item.opened
-            && let Some(index) = numbers.iter().position(|held| held.is_main && !rest.is_empty())
-        {
-            let main = numbers.remove(index);
-            let parts = [(item.files[0].clone(), main.source)].into_iter().chain(rest).collect();
-            numbers
-                .insert(index, Held { right: None, source: Box::new(Joined::new(parts)), ..main });
-        }
-        item
     }
 }
 

@@ -34,6 +34,7 @@ fn digits_in_the_shape_of_the_expansion_are_trouble() {
         format!("%S A000796 3,{},\n%T A000796 5,.,{}", listed(&digits), listed(&other[..30])),
         format!("s = \"3.{digits}\"\ns += \"{}\"", &other[1..9]),
         format!("[8.0] 3.{digits}\n[8.7] {}", &other[1..9]),
+        format!("[450ms] 3.{}\n[1.2s] 027", wrapped(&digits, 50, "\n[900ms] ")),
         format!("3.{}\n-629137028", wrapped(&digits, 50, "\n")),
         format!("3.{}\n,{}", wrapped(&digits, 50, "\n"), &other[..30]),
         format!("[1] 3.{},9401\n[101] {other}", &digits[..95]),
@@ -125,6 +126,23 @@ fn digits_that_run_into_letters_are_trouble() {
         let text =
             format!("3.{}{end}", wrapped(&wrapped(&Fake::pi().decimals(100), 10, " "), 55, "\n"));
         assert_trouble(Fake::pi().check(text), "run into letters");
+    }
+}
+
+#[test]
+fn a_stray_near_either_end_is_trouble_though_the_digits_beside_it_fit() {
+    let small = Fake::new(5, &format!("0.006{}7777", unknown(96)));
+    let digits = small.decimals(103);
+    let listed = |digits: &str| wrapped(digits, 1, ", ");
+    for text in [
+        format!("0:{}", &digits[1..]),
+        format!("0,?{}", &digits[1..]),
+        format!("0\n*{}", wrapped(&digits[1..], 50, "\n")),
+        format!("0.{}#77", &digits[..100]),
+        format!("0.{}, O, 7, 7]; n = 1", listed(&digits[..100])),
+        format!("[1] 0.{}\n[51] {}\n[101] 7:1", &digits[..50], &digits[50..100]),
+    ] {
+        assert!(small.check(&text).is_err(), "{text}");
     }
 }
 

@@ -96,8 +96,8 @@ proptest! {
         let index = sheet.index(at, end);
         let digits = changed(&sheet.digits, index, case.base);
         let (text, result) = (sheet.form.text(&digits), sheet.check(&digits));
-        // A few wrong digits after an interruption could as well be a page number.
-        if said(&result).contains("ambiguous") && index + digits_worth(9, case.base) >= sheet.digits.len() {
+        // A wrong digit or two after an interruption could as well be a page number.
+        if said(&result).contains("ambiguous") && index + 3 >= sheet.digits.len() {
             return Ok(());
         }
         let position = (index + 1).saturating_sub(sheet.integer_digits);
@@ -118,10 +118,6 @@ proptest! {
         let index = sheet.index(at, end).max(sheet.integer_digits);
         // At the very end, this letter is C's long double.
         prop_assume!(stray != "l" || index + 1 < sheet.digits.len());
-        // Zeros at the start may be left out, and the digits without this one may still be right.
-        let (before, after) = sheet.digits.split_at(index + 1);
-        prop_assume!(before.contains(|digit| digit != '0'));
-        prop_assume!(after.is_empty() || !sheet.digits[index..].starts_with(after));
         let mut digits = sheet.digits.clone();
         digits.replace_range(index..=index, stray);
         if let Ok(report) = sheet.check(&digits) {

@@ -131,6 +131,16 @@ fn counts_may_be_sparse_or_have_thousands() {
 }
 
 #[test]
+fn bare_page_numbers_may_grow_past_four_digits() {
+    let pi = Fake::pi();
+    let page = |n: u64| {
+        format!("{}\n\n{}\n\n", wrapped(&pi.digits(10, 100 * n + 1, 100), 50, "\n"), 9970 + n)
+    };
+    let report = pi.check(format!("3.\n{}", String::from_iter((0..60).map(page)))).unwrap();
+    assert!(report.is_match() && report.digits == 6000, "{report}");
+}
+
+#[test]
 fn lines_may_have_any_lengths() {
     let (pi, mut rng) = (Fake::pi(), fastrand::Rng::with_seed(1));
     for _ in 0..30 {

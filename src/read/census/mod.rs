@@ -38,8 +38,8 @@ use super::sought::Sought;
 use super::source::{Held, Holdings, Reading};
 use super::text::damage::Damage;
 use super::text::lines::Text;
-use super::text::start;
 use super::text::window::{Bookmark, Window};
+use super::text::{FEW, start};
 use digits::TextNumber;
 use number::Number;
 use others::Other;
@@ -202,6 +202,13 @@ fn heads(input: &Input, reading: Reading) -> Result<Vec<Head>> {
 
 /// The proof that no digit was lost, or else the cause in words, with advice.
 fn balance(survey: &Survey, counted: u64, main: &Number) -> Result<Balanced, String> {
+    let is_cut = |copy: &&Number| copy.digits() + (FEW as u64) < copy.start.evidence as u64;
+    if let Some(Number { place: (line, _), .. }) = survey.copies.iter().find(is_cut) {
+        return Err(format!(
+            "the file is ambiguous: more true digits follow the number on line {line}, in a layout \
+             that is not clear; take out whatever else stands among them"
+        ));
+    }
     let (from, to) = (main.place.0, main.follower.so_far.line);
     survey.ledger.balance(counted).map_err(|imbalance| {
         let Imbalance::Unexplained { digits, line, column } = imbalance else {
@@ -235,8 +242,8 @@ fn held<'a>(
     };
     survey.others.doubt(&survey.copies[main], sought, &mut survey.ledger);
     let balance = balance(&survey, text.counted(), &survey.copies[main]);
-    let damage = |copy: &Number| copy.follower.damage.or(copy.follower.bad_ending);
-    if let Some(Damage { row, index }) = survey.copies.iter().find_map(damage) {
+    if let Some(Damage { row, index }) = survey.copies.iter().find_map(|own| own.follower.damage())
+    {
         text.seek(row)?;
         let quoted = text.next_line()?.map(|line| line.quote(index.saturating_sub(10), 30));
         let (line, column, quoted) = (row.line, row.column_of(index), quoted.unwrap_or_default());

@@ -10,7 +10,7 @@ use super::gap::Joint;
 use super::judge::{Candidate, Judge, Standing};
 use super::roles::{Role, plain_role};
 use super::window::{Group, Window};
-use super::{FAR_LINES, FEW, MANY, start};
+use super::{FAR_LINES, FEW, MANY, NEAR_LINES, start};
 use crate::read::ledger::Reason;
 use crate::read::sought::Sought;
 
@@ -108,11 +108,24 @@ fn roles(
 
 /// The roles, if the layout alone settles them all. No true digit is then needed.
 fn as_learnt(judge: &Judge) -> Option<Vec<Role>> {
-    roles(judge, judge.window.groups.len(), |next| {
-        match next.is_forced() || next.lines <= 1 && next.standing() == Standing::Due {
-            true => next.size().map(Role::Taken),
-            false => judge.is_label(next.at).then(|| next.role(Standing::Foreign)),
+    let is_due = |next: &Candidate| match next.standing() {
+        Standing::Due => next.lines <= 1,
+        // A full row after a pause is no remark.
+        Standing::Resumed => {
+            let is_full = next.group.line_mass >= judge.layout.width.max(MANY);
+            let is_usual = judge.layout.has_pauses && next.lines <= NEAR_LINES + 2;
+            is_full
+                && is_usual
+                && next.has_led_to_digits()
+                && !next.so_far.is_closed
+                && !begins_number(judge, next.at)
         }
+        _ => false,
+    };
+    roles(judge, judge.window.groups.len(), |next| match next.is_forced() || is_due(next) {
+        true => next.size().map(Role::Taken),
+        false if judge.is_label(next.at) => Some(next.role(Standing::Foreign)),
+        false => next.is_next_page().then_some(Role::Left(Reason::Count)),
     })
 }
 
@@ -194,8 +207,11 @@ fn search(judge: &Judge, end: usize, sketch: Option<&[usize]>) -> Vec<usize> {
                     _ if shift != 0 && evidence <= 0.0 => false,
                     _ if is_forced => true,
                     Standing::Foreign => is_supported && is_true,
-                    Standing::Resumed if shift == 0 && evidence > 0.0 && !so_far.is_lost => true,
-                    _ => is_supported || agreement.is_none(),
+                    _ if is_supported || agreement.is_none() => true,
+                    Standing::Resumed if shift == 0 && !so_far.is_lost => {
+                        evidence > 0.0 || next.is_counted() || next.is_announced()
+                    }
+                    _ => false,
                 };
                 if is_allowed {
                     let score = score + evidence - cost - if shift == 0 { 0.0 } else { SLIP };

@@ -2,7 +2,8 @@
 //! later stage needs to know of encodings.
 
 use encoding_rs::WINDOWS_1252;
-use memchr::memchr;
+
+use super::lexer::in_vectors;
 
 /// Stands for any character that has no ASCII counterpart.
 pub const FOREIGN: u8 = 0x7f;
@@ -37,7 +38,13 @@ fn colour(text: &[u8]) -> Option<usize> {
 
 /// Most lines need no change; the others are rewritten into `scratch`.
 pub fn simplify<'a>(raw: &'a [u8], scratch: &'a mut Vec<u8>) -> &'a [u8] {
-    if raw.is_ascii() && memchr(ESCAPE, raw).is_none() {
+    let odd = |all: u8, &byte: &u8| all | byte | if byte == ESCAPE { 0x80 } else { 0 };
+    if in_vectors(
+        raw,
+        #[inline(always)]
+        || raw.iter().fold(0, odd),
+    ) < 0x80
+    {
         return raw;
     }
     scratch.clear();

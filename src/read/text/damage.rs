@@ -21,6 +21,10 @@ pub struct Damage {
     pub index: usize,
 }
 
+fn is_in_word(byte: u8) -> bool {
+    byte.is_ascii_alphanumeric() || b"?*:#/".contains(&byte)
+}
+
 /// A stray just before a group that is taken, unless the truth shows that it has replaced no digit.
 pub fn before(next: &Candidate) -> Option<Damage> {
     let Candidate { judge, window, at, group, so_far, .. } = *next;
@@ -44,6 +48,34 @@ pub fn before(next: &Candidate) -> Option<Damage> {
     Some(Damage { row: window.rows[group.row].start, index })
 }
 
+/// A stray where the layout has a digit, after the last group that was taken and before the `next`.
+pub fn between(next: &Candidate) -> Option<Damage> {
+    let Candidate { judge, window, group, so_far, .. } = *next;
+    let last = judge.candidate(so_far.last?, so_far);
+    if next.is_next() && next.lines == 0 && next.seen.before.taken >= 2 {
+        return None;
+    }
+    let (row, from) = (last.group.row, last.group.run.after);
+    let is_alone =
+        |first: u8, second: u8| is_in_word(first) && !(is_letter(first) && is_letter(second));
+    if let [first, ref rest @ ..] = *window.gap_after(last.at)
+        && is_alone(first, *rest.first().unwrap_or(&b' '))
+        && last.seen.after.taken < 2
+    {
+        return Some(Damage { row: window.rows[row].start, index: from });
+    } else if let [sign] | [b',', sign] = *window.gap_before(next.at)
+        && is_in_word(sign)
+        && next.seen.before.taken < 2
+        && (next.lines == 0 || next.is_interrupted())
+    {
+        return Some(Damage { row: window.rows[group.row].start, index: group.run.start - 1 });
+    }
+    (row..=group.row).find_map(|own| {
+        let taken = (own == group.row).then_some(group);
+        lone_stray(judge, own, if own == row { from } else { 0 }, taken)
+    })
+}
+
 /// A stray after the `last` group: one that touches it, or one alone where the next group would be.
 pub fn after(last: &Candidate) -> Option<Damage> {
     let Candidate { judge, window, group, so_far, .. } = *last;
@@ -61,7 +93,7 @@ pub fn after(last: &Candidate) -> Option<Damage> {
     let below = (group.row + 1..window.rows.len()).take(reach as usize);
     let filled = below.filter(|&row| !window.rows[row].is_blank).take(count);
     let rows = [(group.row, run.after)].into_iter().chain(filled.map(|row| (row, 0)));
-    rows.filter(|_| !so_far.is_closed).find_map(|(row, from)| lone_stray(judge, row, from))
+    rows.filter(|_| !so_far.is_closed).find_map(|(row, from)| lone_stray(judge, row, from, None))
 }
 
 /// Whether the `rest` of a row may come straight after a number's last digit.
@@ -97,15 +129,17 @@ fn can_end(last: &Candidate, rest: &[u8]) -> bool {
 }
 
 /// A word that stands for no number, or a last one that is digits but for one character, after a gap
-/// that has led to digits.
-fn lone_stray(judge: &Judge, row: usize, from: usize) -> Option<Damage> {
+/// that has led to digits. The row is read as far as the group that is `taken` on it, if any.
+fn lone_stray(judge: &Judge, row: usize, from: usize, taken: Option<&Group>) -> Option<Damage> {
     let (window, layout, text) = (judge.window, judge.layout, judge.window.row_text(row));
-    let is_in_word = |byte: u8| byte.is_ascii_alphanumeric() || b"?*:#/".contains(&byte);
+    let text = &text[..taken.map_or(text.len(), |group| group.run.digits.end)];
     let is_odd = |byte: u8| is_in_word(byte) && !window.lexer.is_digit(byte);
     let groups = &window.groups[window.rows[row].groups.clone()];
     // A sign may set off a count, unless the labels of the other rows have none.
     let is_count = |next: &Group| {
         next.joint < Joint::Words
+            && (next.from_end == 0 || next.trail > Joint::Soft)
+            && taken.is_none_or(|taken| next.run.start < taken.run.start)
             && (!layout.has_labels() || layout.precedent(next).before.left > 0)
     };
     let is_stray = |&index: &usize| {
@@ -118,15 +152,35 @@ fn lone_stray(judge: &Judge, row: usize, from: usize) -> Option<Damage> {
             _ if later.first().is_some_and(|own| (own.run.start..own.run.end).contains(&index)) => {
                 false
             }
+            // This closes a label.
+            _ if later.first().is_some_and(|own| own.run.after == index)
+                && judge.is_label(window.rows[row].groups.start + earlier.len()) =>
+            {
+                false
+            }
             // This is the unit of a time.
             _ if from == 0 && earlier.last().is_some_and(|own| own.run.is_fraction) => false,
-            (letter, _) if is_letter(letter) => prefix(word, &["end", "eof"]).is_none(),
+            (letter, _) if is_letter(letter) => {
+                prefix(word, &["end", "eof", "of"]) != Some(word.len())
+            }
             (b'/', _) => false,
             (_, 1) => !later.first().is_some_and(is_count),
             (_, length) => index == start || index + 1 == start + length,
         };
         let has_unit = rest.windows(6).any(|own| own == b"digits");
-        let is_last = joint_of(rest) < Joint::Words || rest.starts_with(b"\"") || has_unit;
+        let is_listed = |next: &Group| {
+            let gap = text.get(start + word.len()..next.run.start);
+            from > 0 && gap.is_some_and(|gap| layout.leads_to_digits(signature(gap, false, false)))
+        };
+        let near = Vec::from_iter(rest.iter().take(200).map(|&byte| window.lexer.masked(byte)));
+        let is_last = joint_of(&near) < Joint::Words
+            || rest.starts_with(b"\"")
+            || has_unit
+            || later
+                .iter()
+                .find(|own| own.run.start > index)
+                .filter(|own| own.run.start >= start + word.len())
+                .is_some_and(is_listed);
         let gap = &text[earlier.last().map_or(0, |own| own.run.after)..start];
         (is_blot && is_last || prefix(word, &NOT_NUMBERS) == Some(word.len()))
             && layout.leads_to_digits(signature(gap, earlier.is_empty(), false))

@@ -10,16 +10,16 @@ use std::rc::Rc;
 use super::align::align;
 use super::damage::{self, Damage};
 use super::gap::{Joint, is_space};
-use super::judge::Judge;
+use super::judge::{Candidate, Judge};
 use super::layout::{Form, Layout};
 use super::lines::{Line, Text};
 use super::notation::Notation;
 use super::roles::Role;
 use super::start::Start;
 use super::window::{Bookmark, Window};
-use super::{FEW, NEAR_LINES, SEVERAL};
+use super::{BEYOND_CHANCE, FEW, NEAR_LINES, SEVERAL};
 use crate::read::ledger::Reason;
-use crate::read::likeness::LEADING;
+use crate::read::likeness::{LEADING, digits_worth};
 use crate::read::sought::{Sought, Truth};
 
 #[derive(Clone)]
@@ -48,8 +48,10 @@ pub struct Follower {
     pub exponent: Option<i16>,
     pub is_abridged: bool,
     /// The first stray among its digits, and any after the last.
-    pub damage: Option<Damage>,
-    pub bad_ending: Option<Damage>,
+    damage: Option<Damage>,
+    bad_ending: Option<Damage>,
+    /// The last stray that may have replaced no digit, and how many the number must reach to show that.
+    last_stray: Option<(Damage, u64)>,
 }
 
 /// How far a number has come.
@@ -135,6 +137,7 @@ impl Follower {
             is_abridged: false,
             damage: None,
             bad_ending: None,
+            last_stray: None,
         }
     }
 
@@ -237,7 +240,7 @@ impl Follower {
         for (at, &role) in (first..).zip(&roles) {
             let next = judge.candidate(at, &so_far);
             if let Role::Taken(size) = role {
-                self.damage = self.damage.or_else(|| damage::before(&next));
+                self.look_for_damage(&next);
                 self.take(window, at, size, so_far.digits, digits);
             } else if role == Role::Left(Reason::Count) && next.is_page() {
                 self.last_page = next.group.values[0];
@@ -254,6 +257,21 @@ impl Follower {
         let is_near = so_far.last.is_some() && self.next.row.line <= so_far.line + NEAR_LINES;
         self.is_in_step = is_near && self.next.runs == 0 && !so_far.is_closed && !so_far.is_lost;
         (roles, amid)
+    }
+
+    /// A stray that has replaced a digit shifts the rest, and so makes a mismatch. Near either end that
+    /// cannot be relied on, since the few digits on one side of it may be right in another place too.
+    fn look_for_damage(&mut self, next: &Candidate) {
+        let (stray, digits) = (damage::between(next), next.so_far.digits);
+        let margin = digits_worth(BEYOND_CHANCE, next.window.lexer.base) as u64;
+        self.damage = self.damage.or(damage::before(next)).or(stray.filter(|_| digits < margin));
+        self.last_stray = stray.map(|stray| (stray, digits + margin)).or(self.last_stray);
+    }
+
+    /// The first character that stands where one of its digits should.
+    pub fn damage(&self) -> Option<Damage> {
+        let near_end = self.last_stray.filter(|&(_, enough)| self.so_far.digits < enough);
+        self.damage.or(near_end.map(|(stray, _)| stray)).or(self.bad_ending)
     }
 
     /// Takes these groups, and no more.

@@ -56,7 +56,7 @@ impl<'a> Judge<'a> {
         layout: &'a Layout,
         sought: &'a Sought<'a>,
     ) -> Self {
-        let precedents = window.groups.iter().map(|group| layout.precedent(group)).collect();
+        let precedents = layout.precedents(&window.groups);
         Self { window, follower, sought, layout, precedents, amid: 0 }
     }
 
@@ -170,16 +170,39 @@ impl Candidate<'_> {
                 || self.is_page())
     }
 
-    /// Whether the number after it on its row is the position that it would end at.
+    /// Whether a later number on its row is the position that the digits from it to there would end at.
     pub fn is_counted(&self) -> bool {
-        let next = self.window.groups.get(self.at + 1).filter(|_| self.group.from_end > 0);
-        next.is_some_and(|next| next.values.contains(&Some(self.position(self.group.size) as u64)))
+        let row = &self.window.groups[self.at..self.window.rows[self.group.row].groups.end];
+        let mut digits = 0;
+        row.array_windows().take(MANY).any(|[last, next]| {
+            digits += last.size;
+            next.values.contains(&Some(self.position(digits) as u64))
+        })
+    }
+
+    /// Whether it stands where digits do, after a count that says that they come.
+    pub fn is_announced(&self) -> bool {
+        let is_in_place = self.lines > 0 && self.group.from_start > 0 && self.has_led_to_digits();
+        is_in_place
+            && self.group.lead.max(self.group.trail) < Joint::Words
+            && !self.is_interrupted()
+            && self.judge.candidate(self.at - 1, self.so_far).is_count()
+    }
+
+    /// Whether it stands alone on its line, and is one more than the number of the last page.
+    pub fn is_next_page(&self) -> bool {
+        let next = self.judge.follower.last_page.map(|last| last + 1);
+        self.group.from_start + self.group.from_end == 0
+            && next.is_some()
+            && next == self.group.values[0]
     }
 
     /// Whether it stands alone among wide rows, and counts with others like it or is set apart.
     pub fn is_page(&self) -> bool {
         let Self { judge, window, at, group, .. } = *self;
-        let is_alone = |own: &&Group| own.size <= 4 && own.from_start + own.from_end == 0;
+        let longest =
+            judge.follower.last_page.map_or(0, |last| (10 * last + 10).ilog10() as usize).max(4);
+        let is_alone = |own: &&Group| own.size <= longest && own.from_start + own.from_end == 0;
         let is_wide = judge.layout.width.max(self.so_far.row_digits) >= FEW;
         let Some(page) = group.values[0].filter(|_| is_alone(&group) && is_wide) else {
             return false;
@@ -187,9 +210,9 @@ impl Candidate<'_> {
         let earlier =
             window.groups[..at].iter().rev().filter(is_alone).take(2).map(|own| own.values[0]);
         let mut later = window.groups[at + 1..].iter().filter(is_alone).take(2);
-        let is_in_series =
-            earlier.chain([judge.follower.last_page]).flatten().any(|last| last + 1 == page)
-                || later.any(|next| next.values[0] == Some(page + 1));
+        let is_in_series = self.is_next_page()
+            || earlier.flatten().any(|last| last + 1 == page)
+            || later.any(|next| next.values[0] == Some(page + 1));
         let mut rows = group.row.saturating_sub(3)..window.rows.len().min(group.row + 4);
         let is_by_feed = rows.any(|row| window.row_text(row).contains(&b'\x0c'));
         let is_first_pause = self.lines > 1 && !judge.layout.has_pauses;

@@ -1,6 +1,7 @@
 //! What alignment has shown of a number's layout: which gaps lead to digits, and the forms of its rows.
 
 use std::collections::BTreeMap;
+use std::iter::repeat_n;
 use std::ops::Range;
 use std::rc::Rc;
 
@@ -94,6 +95,12 @@ fn contexts(&Group { before, after, from_start, from_end, .. }: &Group) -> [Cont
 }
 
 impl Layout {
+    /// That of each group. In a long row, most are in the surroundings of the one before.
+    pub fn precedents(&self, groups: &[Group]) -> Vec<Precedent> {
+        let alike = groups.chunk_by(|a, b| contexts(a) == contexts(b));
+        alike.flat_map(|alike| repeat_n(self.precedent(&alike[0]), alike.len())).collect()
+    }
+
     pub fn precedent(&self, group: &Group) -> Precedent {
         let [before, after, from_start, from_end] =
             contexts(group).map(|context| self.contexts.get(&context).copied().unwrap_or_default());
@@ -130,7 +137,15 @@ impl Layout {
     pub fn learn(&mut self, window: &Window, sizes: &[usize], is_start: bool) {
         let groups = &window.groups[window.first..];
         let Some(last) = sizes.iter().rposition(|&size| size > 0) else { return };
+        let mut repeats = 0;
         for (index, (group, &size)) in groups.iter().zip(&sizes[..=last]).enumerate() {
+            let is_repeat = index > 0
+                && (sizes[index - 1], contexts(&groups[index - 1])) == (size, contexts(group))
+                && groups[index - 1].size == group.size;
+            repeats = if is_repeat { repeats + 1 } else { 0 };
+            if repeats > usize::from(ENOUGH) {
+                continue;
+            }
             // The gap before the number leads to its start, and its integer part shifts the first row.
             let is_opening = is_start && (index == 0 || index == 1 && group.run.is_fraction);
             let is_shifted = is_start && size > 0 && group.row == window.first_row;

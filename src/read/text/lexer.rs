@@ -52,7 +52,7 @@ pub fn span(text: &[u8], wanted: impl Fn(u8) -> bool) -> usize {
 
 /// Runs a loop over a long text in the widest vectors that the processor has.
 #[inline(always)]
-fn in_vectors<T>(text: &[u8], work: impl FnOnce() -> T) -> T {
+pub fn in_vectors<T>(text: &[u8], work: impl FnOnce() -> T) -> T {
     if text.len() < 256 { work() } else { pulp::Arch::new().dispatch(work) }
 }
 

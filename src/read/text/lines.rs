@@ -3,15 +3,17 @@
 
 use std::io::{self, Read, Seek, SeekFrom};
 
-use memchr::memchr2;
+use memchr::{memchr2, memrchr};
 
 use super::chars;
 use super::lexer::Lexer;
 use crate::read::input::Input;
 use crate::read::source::escaped;
 
-/// A line longer than twice this is cut, so that its last part is never a short one.
-const PART: usize = 8 << 10;
+/// A line of more bytes than the first of these is cut into parts of the second. Its last part has up
+/// to twice that, so it is never a short one.
+const LONGEST_LINE: usize = 16 << 10;
+const PART: usize = 4 << 10;
 /// The bytes that are read at a time, and those that are kept for a step back.
 const REFILL: usize = 256 << 10;
 const BEHIND: usize = 48 << 10;
@@ -145,7 +147,7 @@ impl Text {
     /// The result depends on the cursor alone, never on how the buffer happened to be filled,
     /// so a second reading from any cursor repeats the first.
     pub fn next_line(&mut self) -> io::Result<Option<Line<'_>>> {
-        if !self.is_drained && self.buffer.len() - self.used < 2 * PART + 2 {
+        if !self.is_drained && self.buffer.len() - self.used < LONGEST_LINE + 2 {
             self.buffer.drain(..self.used.saturating_sub(BEHIND));
             self.used = self.used.min(BEHIND);
             self.buffer.reserve_exact(REFILL);
@@ -164,10 +166,11 @@ impl Text {
         if rest.is_empty() {
             return Ok(None);
         }
+        let longest = if self.cursor.column == 0 { LONGEST_LINE } else { 2 * PART };
         let (length, ending, is_complete) =
-            match memchr2(b'\n', b'\r', &rest[..rest.len().min(2 * PART)]) {
+            match memchr2(b'\n', b'\r', &rest[..rest.len().min(longest)]) {
                 Some(at) => (at, if rest[at..].starts_with(b"\r\n") { 2 } else { 1 }, true),
-                None if rest.len() <= 2 * PART => (rest.len(), 0, true),
+                None if rest.len() <= longest => (rest.len(), 0, true),
                 None => (cut(&rest[..=PART]), 0, false),
             };
         let text = chars::simplify(&rest[..length], &mut self.scratch);
@@ -189,7 +192,11 @@ impl Text {
 
 /// Cuts before a gap if it can, else well inside a number, else between any two characters.
 fn cut(part: &[u8]) -> usize {
-    let near = || (part.len() - 256..part.len()).rev();
+    let from = part.len() - 256;
+    if part[from..].iter().fold(true, |all, byte| all & byte.is_ascii_digit()) {
+        return PART;
+    }
+    let near = || (from..part.len()).rev();
     let is_between = |&at: &usize| {
         part[at - 1].is_ascii_hexdigit()
             && !part[at].is_ascii_alphanumeric()
@@ -197,8 +204,8 @@ fn cut(part: &[u8]) -> usize {
     };
     let is_inside = |&at: &usize| part[at - 5..=at].iter().all(u8::is_ascii_digit);
     let is_boundary = |&at: &usize| part[at] & 0xc0 != 0x80;
-    let is_before_colour = |&at: &usize| part[at] == chars::ESCAPE;
-    let found = near().find(is_before_colour).or_else(|| near().find(is_between));
+    let colour = memrchr(chars::ESCAPE, &part[from..]).map(|at| from + at);
+    let found = colour.or_else(|| near().find(is_between));
     let found = found.or_else(|| near().find(is_inside));
     found.or_else(|| near().find(is_boundary)).unwrap_or(PART)
 }

@@ -47,3 +47,6 @@ pub const NEAR_LINES: u64 = 4;
 
 /// No pause between two rows, such as the break of a page, is longer than this.
 pub const FAR_LINES: u64 = 24;
+
+/// Bits of agreement with the true digits that chance does not give anywhere in a text.
+const BEYOND_CHANCE: u32 = 26;

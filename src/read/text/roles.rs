@@ -7,14 +7,12 @@ use super::gap::Joint;
 use super::judge::{Candidate, Standing};
 use super::notation::Notation;
 use super::window::{Group, Window};
-use super::{FEW, MANY, NEAR_LINES, SEVERAL, SIZABLE, start};
+use super::{BEYOND_CHANCE, FEW, MANY, NEAR_LINES, SEVERAL, SIZABLE, start};
 use crate::read::ledger::Reason;
 use crate::read::likeness::{LEADING, digits_worth};
 
-/// Bits of agreement with the true next digits that chance seldom gives just after a number's end, and
-/// that it does not give anywhere in a text.
+/// Bits of agreement with the true next digits that chance seldom gives just after a number's end.
 const NEARBY: u32 = 9;
-const BEYOND_CHANCE: u32 = 26;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Role {
@@ -55,7 +53,7 @@ impl Candidate<'_> {
             Some(start) => {
                 !is_amid && (start == self.at || self.is_next()) && self.has_stray_point()
             }
-            None if self.is_after_stray() => true,
+            None if self.is_after_stray() || self.is_announced() => true,
             None if is_amid => self.may_be_added(standing),
             None => {
                 self.is_like_a_row(standing) || self.touches() || self.is_near_the_truth(standing)
@@ -112,8 +110,14 @@ impl Candidate<'_> {
             is_plenty && group.size <= usual.max(judge.layout.width) || self.may_be_last_row();
         let is_as_long =
             |last: &Group| last.size == group.size || judge.layout.width > 0 && group.size >= FEW;
-        let is_below = |last: &Group| {
-            (last.after, last.from_end) == (group.after, group.from_end) && is_as_long(last)
+        // A prefix may change its form, but it keeps the sign that closes it.
+        let closer = |at: usize| window.gap_before(at).trim_ascii_end().last();
+        let is_below = |index: usize| {
+            let last = &window.groups[index];
+            let is_led_alike =
+                closer(at).is_some_and(u8::is_ascii_punctuation) && closer(at) == closer(index);
+            (last.after, last.from_end) == (group.after, group.from_end)
+                && (is_as_long(last) || is_led_alike && last.size >= MANY)
         };
         let is_in_table = lines == 1
             && group.size > 2
@@ -129,7 +133,7 @@ impl Candidate<'_> {
             _ if group.size > 4 && window.gap_before(at) == b"-" && group.from_end == 0 => {
                 self.is_unbroken()
             }
-            _ => is_in_table && so_far.last.is_some_and(|last| is_below(&window.groups[last])),
+            _ => is_in_table && so_far.last.is_some_and(is_below),
         }
     }
 

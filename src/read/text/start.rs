@@ -22,6 +22,8 @@ pub struct Start {
     /// The position of its first digit as written. That of the units digit is 0.
     pub first_position: i64,
     pub claim: Claim,
+    /// This many true digits were seen to follow from here.
+    pub evidence: usize,
     /// It has a sought value's digits with the point elsewhere, which only an exponent can put right.
     pub awaits_exponent: bool,
 }
@@ -43,6 +45,7 @@ impl Start {
             truth: None,
             first_position: 0,
             claim: Claim::Stated,
+            evidence: 0,
             awaits_exponent: false,
         }
     }
@@ -71,7 +74,7 @@ impl Start {
             None => fit.first_position as i64 - fit.integer_digits as i64,
         };
         let truth = Some(Truth { value, base: head.base });
-        Self { notation, truth, first_position, claim, awaits_exponent: false }
+        Self { notation, truth, first_position, claim, evidence: fit.score, awaits_exponent: false }
     }
 
     /// The copy of a sought value that begins at this group, if any. Unless it `is_thorough`, only the
@@ -255,8 +258,10 @@ pub fn head(window: &Window, at: usize) -> Head {
 pub fn heads(window: &Window, at: usize, is_thorough: bool) -> impl Iterator<Item = Gathered> {
     let group = &window.groups[at];
     let is_alone = group.run.is_integer_part && group.literal.is_none() && group.from_end == 0;
-    let is_title =
-        window.has_word_after(window.literal_end(at) - 1) && window.literal_size(at) < FEW;
+    let last = window.literal_end(at) - 1;
+    let is_stray =
+        window.gap_after(last).trim_ascii().len() == 1 && window.groups[last].from_end > 1;
+    let is_title = window.has_word_after(last) && !is_stray && window.literal_size(at) < FEW;
     let may_go_on =
         (is_thorough || is_alone || group.run.is_hex) && !is_title && group.line_mass < LEADING;
     let notations = if may_begin(window, at) { notations(window, at) } else { Vec::new() };
@@ -309,8 +314,10 @@ fn gather(window: &Window, first: usize, notation: Notation, column: Option<Colu
     let (mut line, mut written, mut in_first_row, mut is_inside) = (own.line, 0, 0, true);
     for (at, group) in window.groups.iter().enumerate().skip(first).take(8 * LEADING) {
         let is_own = at <= first + usize::from(window.has_fraction(first));
+        let gap = window.gap_before(at);
+        let gap = if at > first + 2 { gap.trim_ascii() } else { gap };
         let is_stray = !is_own
-            && matches!(window.gap_before(at), [stray] if is_letter(*stray) || b"?#!%@".contains(stray))
+            && matches!(gap, [stray] if is_letter(*stray) || b"?#!%@".contains(stray))
             && group.from_start > 0;
         let is_other = at >= end && group.literal.is_some();
         let is_alike = group.size == window.groups[at.max(1) - 1].size
@@ -328,7 +335,11 @@ fn gather(window: &Window, first: usize, notation: Notation, column: Option<Colu
                     && (group.joint < Joint::Words || is_stray)
             }
         };
-        let is_past = group.line > line + 2 * NEAR_LINES || is_other && group.size >= FEW;
+        // A number in a title does not go on past one that has a point and begins a row.
+        let is_below_title =
+            own.lead == Joint::Words && group.lead == Joint::Soft && group.from_start == 0;
+        let is_past =
+            group.line > line + 2 * NEAR_LINES || is_other && (group.size >= FEW || is_below_title);
         if is_past || !is_inside && column.is_none() {
             break;
         }

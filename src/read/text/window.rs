@@ -16,11 +16,12 @@ const LEAST_ROWS: usize = 6;
 const GROUPS: usize = 400;
 const DIGITS: usize = 900;
 const FRACTIONS: usize = 6;
-/// It also ends at this many bytes, or at two rows if those have the second.
+/// It also ends at this many bytes, or at two rows if those have the second or that many groups.
 const BYTES: usize = 64 << 10;
 const LONG_ROWS_BYTES: usize = 15 << 10;
+const LONG_ROWS_GROUPS: usize = 2500;
 /// Earlier rows are part of a window if they begin at most this many bytes before it.
-const CONTEXT_BYTES: u64 = 10 << 10;
+const CONTEXT_BYTES: u64 = 6 << 10;
 
 /// Places in a line that goes on past the row, or in a very long row, are all this one.
 pub const FAR: usize = 128;
@@ -116,12 +117,11 @@ impl Window {
             filled.extend((!new.is_empty()).then_some(index));
             digits += new.iter().map(|group| group.size).sum::<usize>();
             fractions += new.iter().filter(|own| own.run.is_fraction && own.size >= FEW).count();
-            let has_plenty = window.groups.len() - window.first >= GROUPS
-                || digits >= DIGITS
-                || fractions >= FRACTIONS;
+            let groups = window.groups.len() - window.first;
+            let has_plenty = groups >= GROUPS || digits >= DIGITS || fractions >= FRACTIONS;
             let bytes = (text.cursor().offset - bookmark.row.offset) as usize;
             is_full = filled.len() >= LEAST_ROWS && has_plenty
-                || filled.len() >= 2 && bytes >= LONG_ROWS_BYTES
+                || filled.len() >= 2 && (bytes >= LONG_ROWS_BYTES || groups >= LONG_ROWS_GROUPS)
                 || bytes >= BYTES;
         }
         window.end = text.cursor();
