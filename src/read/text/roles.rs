@@ -110,19 +110,28 @@ impl Candidate<'_> {
             is_plenty && group.size <= usual.max(judge.layout.width) || self.may_be_last_row();
         let is_as_long =
             |last: &Group| last.size == group.size || judge.layout.width > 0 && group.size >= FEW;
-        // A prefix may change its form, but it keeps the sign that closes it.
-        let closer = |at: usize| window.gap_before(at).trim_ascii_end().last();
+        // A prefix may change, but it keeps the sign that closes it, or ends in one word of capitals.
+        let closer = |at: usize| match window.gap_before(at).trim_ascii() {
+            word @ [_, _, ..] if word.iter().all(u8::is_ascii_uppercase) => Some(b'A'),
+            gap => gap.last().copied().filter(u8::is_ascii_punctuation),
+        };
         let is_below = |index: usize| {
             let last = &window.groups[index];
-            let is_led_alike =
-                closer(at).is_some_and(u8::is_ascii_punctuation) && closer(at) == closer(index);
+            let first = last.literal.as_ref().map_or(index, |literal| literal.start);
+            let is_led_alike = closer(at).is_some() && closer(at) == closer(first);
             (last.after, last.from_end) == (group.after, group.from_end)
                 && (is_as_long(last) || is_led_alike && last.size >= MANY)
         };
+        let has_columns = || {
+            group.from_start + group.from_end > 1
+                || group.from_start > 0 && judge.candidate(at - 1, so_far).is_count()
+        };
         let is_in_table = lines == 1
             && group.size > 2
-            && (!judge.follower.is_bare && judge.layout.width > 0 && self.has_room()
-                || group.from_start + group.from_end > 1 && judge.layout.width == 0);
+            && match judge.layout.width {
+                0 => has_columns(),
+                _ => !judge.follower.is_bare && self.has_room(),
+            };
         match standing {
             _ if is_too_large || notation.size(group, window.lexer.base).is_none() => false,
             Standing::Likely => lines == 0 || group.line_mass >= FEW || self.has_room(),
@@ -161,7 +170,10 @@ impl Candidate<'_> {
         let is_short = so_far.runs <= 2 && so_far.digits <= LEADING as u64;
         let is_abridged =
             || group.joint < Joint::Words && window.has_ellipsis_after(at - 1) && !self.is_remark();
-        let is_marked_up = gap.starts_with(b"\\") && !gap.contains(&b' ') && mass > FEW / 2;
+        let is_stressed = gap.len() > 1 && window.gap_after(at).starts_with(gap);
+        let is_marked_up = !gap.contains(&b' ')
+            && (gap.starts_with(b"\\") && mass > FEW / 2
+                || is_stressed && b"*_~".contains(&gap[0]));
         let is_joined = gap.len() <= 1 && !is_short && mass >= FEW;
         let is_bound = self.is_next() && (is_joined || is_marked_up || is_abridged());
         let is_operand = so_far.runs <= 2 && group.size < SEVERAL && (is_short || mass < SEVERAL);
