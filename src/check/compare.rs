@@ -8,11 +8,11 @@ use serde::Serialize;
 
 use super::diagnose::{self, Difference, LOOK_AHEAD, Slip};
 use super::fingerprint::{self, Fingerprint};
-use super::floats;
 use super::options::Options;
 use super::reference::Reference;
 use super::step::Step;
 use crate::plan::Window;
+use crate::read::floats;
 use crate::read::rounding;
 use crate::read::source::{CHANGED, Place, Source, Span, merged};
 

@@ -30,7 +30,7 @@ const VALUES: &str = "\
     sin(1) cos(1) tan(1) sinh(1) cosh(1) sin(pi/8) cos(pi/8) atan(1/2) atan(3/2) atan(2) \
     Gamma(1/3) Gamma(1/4) lemniscate 2*lemniscate gauss";
 
-fn expressions() -> impl Iterator<Item = &'static str> {
+pub fn expressions() -> impl Iterator<Item = &'static str> {
     CATALOGUE.iter().map(|entry| entry.name).chain(VALUES.split(' '))
 }
 

@@ -94,7 +94,7 @@ impl Entry {
 }
 
 /// A CI runner would take a line that begins with `::` for a command. This way it still names the file.
-fn at_line_start(file: &str) -> String {
+pub fn at_line_start(file: &str) -> String {
     format!("{}{file}", if file.trim_start().starts_with("::") { "./" } else { "" })
 }
 

@@ -10,7 +10,7 @@ use super::number;
 use crate::arith::field::Field;
 use crate::run::Settings;
 use crate::run::shard::Shard;
-use clap::{Args, Parser, Subcommand};
+use clap::{Args, Parser, Subcommand, ValueEnum};
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -25,6 +25,7 @@ Examples:
   nthdigit 'ln(2pi)/2 + Gamma(1/4)' 1000
   nthdigit 'sum(k*2^k/C(2k,k)) - 3' 1000
   nthdigit check pi digits.txt                  every digit; a billion take seconds
+  nthdigit lint src                             mistyped constants in source code
   nthdigit hash pi 1e6                          floor(pi * 10^1e6) modulo 2^61 - 1
 
 Numbers may be typed 1000000, 1,000,000, 1_000_000, 1e6, 2.5e6, 1M, 10^6, 2^20 or 1e6-9.
@@ -38,6 +39,11 @@ Limits:
 Exit status: 0 for success or a match, 1 for a mismatch, 2 for trouble.
 NTHDIGIT_SIMD=avx2 in the environment holds the kernels to AVX2, and
 NTHDIGIT_SIMD=off forces the portable ones.";
+
+const LINT_HELP: &str = "\
+To accept a line, write `nthdigit: ignore` on it, or alone in a comment above it.
+
+Exit status: 0 for no finding, 1 for any, 2 if a path cannot be read.";
 
 /// Proved digits of π, e and other constants at any position, in any base, without computing
 /// the digits before them
@@ -60,6 +66,9 @@ pub enum Command {
     },
     #[command(allow_negative_numbers = true)]
     Check(CheckArgs),
+    /// Find mistyped constants in the source code under some folders
+    #[command(after_help = LINT_HELP)]
+    Lint(LintArgs),
     /// Print all the digits up to a position as one number modulo a prime: y-cruncher's hash
     #[command(allow_negative_numbers = true)]
     Hash(HashArgs),
@@ -86,6 +95,32 @@ pub enum Command {
     Completions { shell: clap_complete::Shell },
     /// Print the manual page, in roff
     Man,
+}
+
+#[derive(Args)]
+pub struct LintArgs {
+    /// Files and folders. In a folder, what is hidden or listed in .gitignore is passed over
+    #[arg(value_name = "PATH", default_value = ".")]
+    pub paths: Vec<PathBuf>,
+    /// Pass over the paths that match, even those named outright; may be repeated
+    #[arg(long, value_name = "GLOB")]
+    pub exclude: Vec<String>,
+    /// How to print the findings
+    #[arg(long, default_value = "text")]
+    pub format: Format,
+    /// The same as --format json
+    #[arg(long, conflicts_with = "format")]
+    pub json: bool,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum Format {
+    /// A line for each, as compilers print
+    Text,
+    /// Annotations for GitHub Actions
+    Github,
+    /// One object
+    Json,
 }
 
 #[derive(Args)]

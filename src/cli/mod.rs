@@ -11,6 +11,7 @@ mod fuzz;
 mod hash;
 mod inert;
 mod info;
+mod lint;
 mod merge;
 mod mistakes;
 mod number;
@@ -81,6 +82,7 @@ fn run(line: CommandLine) -> Result<Verdict> {
     match line.command {
         None => return digits::run(&line.digits),
         Some(Command::Check(args)) => return check::run(&args),
+        Some(Command::Lint(args)) => return lint::run(&args),
         Some(Command::Hash(args)) => return hash::run(&args),
         Some(Command::List { json }) => info::list(json)?,
         Some(Command::Merge { files, json, quiet }) => merge::run(&files, json, quiet)?,

@@ -145,6 +145,11 @@ impl Constant {
         Ok(Self { negative, ..constant })
     }
 
+    /// The same, but only to be expanded. That is quicker to set up, since it needs no series.
+    pub fn expanded(text: &str) -> Result<Self> {
+        Ok(Self::of_formula(text, formula_of(text)?))
+    }
+
     fn of_formula(name: &str, formula: Formula) -> Self {
         let (name, negative) = (name.to_owned(), formula.is_negative);
         Self {
@@ -207,10 +212,8 @@ impl Constant {
 
     /// The steps that give all its digits. A sum of series makes them when they are first wanted.
     pub fn formula(&self) -> Result<&Formula> {
-        let made = self.formula.get_or_init(|| {
-            let text = names::lookup(&self.name).and_then(|entry| entry.expansion);
-            lowering::formula(text.unwrap_or(&self.name)).map_err(|error| error.to_string())
-        });
+        let made =
+            self.formula.get_or_init(|| formula_of(&self.name).map_err(|error| error.to_string()));
         made.as_ref().map_err(|message| anyhow::Error::msg(message.clone()))
     }
 
@@ -271,6 +274,10 @@ impl Constant {
         }
         bail!(unproved("sum"))
     }
+}
+
+fn formula_of(text: &str) -> Result<Formula> {
+    lowering::formula(names::lookup(text).and_then(|entry| entry.expansion).unwrap_or(text))
 }
 
 /// The least length that is `enough`, by doubling and then bisection. It gives up at a length that

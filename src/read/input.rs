@@ -113,7 +113,10 @@ impl Input {
         } else {
             let file = File::open(path)?;
             let metadata = file.metadata()?;
-            ensure!(!metadata.is_dir(), "this is a directory, not a file");
+            ensure!(
+                !metadata.is_dir(),
+                "this is a directory, not a file; `nthdigit lint` searches one for mistyped constants"
+            );
             match metadata.is_file() {
                 true => Bytes::File { path: path.to_owned(), file: Some(file) },
                 false => Bytes::copy_of(file, scratch, false),

@@ -80,11 +80,12 @@ fn rough_value(digits: &[u8], point: i64, base: u32) -> f64 {
 }
 
 /// The start of a constant in one base.
+#[derive(Clone)]
 pub struct Leading {
     base: u32,
     /// With the integer part, which has `point` of them.
-    digits: Vec<u8>,
-    point: usize,
+    pub digits: Vec<u8>,
+    pub point: usize,
 }
 
 /// The best way to lay a run of digits against a constant.

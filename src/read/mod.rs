@@ -4,13 +4,16 @@
 //! them that is `sought` becomes a [`source::Source`]. `text` finds the numbers in anything that a
 //! person or a program prints, and `census` books every digit of it in a `ledger`. Texts that continue
 //! one another are `joined`. `ycd` reads y-cruncher's blocks, and
-//! `values` a byte to a digit. A `validation` file holds a hash, not digits.
+//! `values` a byte to a digit. A `validation` file holds a hash, not digits. A `literal` of source
+//! code is judged by its name too, and `floats` explains digits that have been through a binary format.
 
 mod census;
+pub mod floats;
 mod input;
 mod joined;
 pub mod ledger;
 pub mod likeness;
+pub mod literal;
 mod packed;
 pub mod rounding;
 mod sought;

@@ -11,6 +11,15 @@ pub fn rounds_up_to(truth: &[u8], found: &[u8], base: u32) -> Option<bool> {
     (reaches_half(rest, base) && rounded == found).then_some(carries_out)
 }
 
+/// The first `length` of some digits, rounded to the nearest. A zero before them takes any carry.
+pub fn rounded(digits: &[u8], length: usize, base: u32) -> Vec<u8> {
+    let mut kept = [b"0", &digits[..length]].concat();
+    if reaches_half(&digits[length..], base) {
+        increment(&mut kept, base);
+    }
+    kept
+}
+
 pub fn same_integer(left: &str, right: &str) -> bool {
     left.trim_start_matches('0') == right.trim_start_matches('0')
 }

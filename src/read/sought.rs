@@ -7,7 +7,9 @@ use std::rc::Rc;
 use anyhow::{Context, Result};
 use memchr::memmem;
 
-use super::likeness::{Fit, Head, Known, LEADING, Leading, digits_worth, significant};
+use super::likeness::{
+    Fit, Head, Known, LEADING, Leading, common_prefix, digits_worth, significant,
+};
 
 /// True digits are fetched in blocks that double from 64 digits. Past this many blocks, which end near
 /// position 2^18, they would cost another long extraction.
@@ -86,6 +88,11 @@ impl<'a> Sought<'a> {
         self.values[index]
     }
 
+    /// The start of each sought value in base 10, if it can be had.
+    pub fn decimal_leadings(&self) -> Vec<Option<Leading>> {
+        self.index(false, &Head { base: 10, ..Head::default() }).leadings.clone()
+    }
+
     /// How a number lies against a sought value, however badly.
     pub fn fit(&self, value: usize, head: &Head) -> Result<Fit> {
         match self
@@ -113,6 +120,19 @@ impl<'a> Sought<'a> {
         let Some((value, fit)) = self.best(false, head).filter(is_like) else {
             return Identity::Unknown;
         };
+        // With no name to go by, √50 is not √2/2 with its point astray.
+        let is_scaled = |leading: &Leading| {
+            let is_apart =
+                head.value().is_some_and(|size| (size / leading.value()).ln().abs() > 1.0);
+            is_apart
+                && common_prefix(significant(&head.digits), leading.significant()) > fit.score / 2
+        };
+        if !self.is_named
+            && fit.faults > 0
+            && self.index(false, head).leadings[value].as_ref().is_some_and(is_scaled)
+        {
+            return Identity::Unknown;
+        }
         let is_better = |(_, rival): (usize, Fit)| rival.score > fit.score;
         if fit.faults > 0 && self.best(true, head).is_some_and(is_better) {
             return Identity::Rival;

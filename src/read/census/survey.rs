@@ -1,14 +1,19 @@
 //! Reads a text once from end to end: finds the copies in it, and books every digit in the ledger.
 
+use std::cell::OnceCell;
 use std::ops::Range;
 
 use anyhow::{Result, bail, ensure};
 use memchr::memchr;
 
-use super::number::{KEPT_DIGITS, Number, Place, place};
+use super::number::{KEPT_DIGITS, Number, Place, is_literal, place};
 use super::others::Others;
 use crate::read::input::BARREN;
 use crate::read::ledger::{Ledger, Reason};
+use crate::read::likeness::LEADING;
+use crate::read::literal::Literal;
+use crate::read::literal::binding::Binding;
+use crate::read::literal::typos::Typos;
 use crate::read::sought::{Identity, Sought};
 use crate::read::source::{Coverage, Reading};
 use crate::read::text::follower::Digits;
@@ -17,7 +22,7 @@ use crate::read::text::lines::Text;
 use crate::read::text::notation::Notation;
 use crate::read::text::roles::{Role, plain_role};
 use crate::read::text::start::{self, Start};
-use crate::read::text::window::{Bookmark, Window};
+use crate::read::text::window::{Bookmark, Group, Window};
 use crate::read::text::{FAR_LINES, FEW, MANY, NEAR_LINES, SIZABLE};
 
 /// The most numbers that one text may give to be checked.
@@ -45,6 +50,7 @@ pub struct Survey<'a> {
     /// The text goes on past the limit, with nothing to check so far.
     pub is_endless: bool,
     open: Option<Number>,
+    typos: OnceCell<Typos<'a>>,
     /// The offsets of the first row that is not booked, and of the last that had digits to wait for.
     booked: u64,
     fruitful: u64,
@@ -59,7 +65,7 @@ impl<'a> Survey<'a> {
         aim: Aim<'a>,
     ) -> Result<Self> {
         let mut next = Bookmark::at(text.restart()?);
-        let (copies, others, ledger, coverage, open) = Default::default();
+        let (copies, others, ledger, coverage, open, typos) = Default::default();
         let (booked, fruitful) = (next.row.offset, next.row.offset);
         let mut survey = Self {
             sought,
@@ -70,6 +76,7 @@ impl<'a> Survey<'a> {
             ledger,
             coverage,
             open,
+            typos,
             booked,
             fruitful,
             is_endless: false,
@@ -259,11 +266,17 @@ impl<'a> Survey<'a> {
             Aim::Sought(forced) => match forced.iter().find(|own| own.0 == here) {
                 Some(&(_, value)) => return Some((Start::forced(window, at, value, sought), true)),
                 None if is_amid && group.literal.is_none() => None,
-                None => Start::find(window, at, sought, is_thorough).filter(|start| {
-                    let base = start.notation.base(window.lexer.base);
-                    self.reading.base.is_none_or(|asked| asked == base)
-                        || start.notation == Notation::Float
-                }),
+                None => {
+                    let start = Start::find(window, at, sought, is_thorough).filter(|start| {
+                        let base = start.notation.base(window.lexer.base);
+                        self.reading.base.is_none_or(|asked| asked == base)
+                            || start.notation == Notation::Float
+                    });
+                    match self.short_literal(window, at) {
+                        Some(literal) => return self.judge(window, at, &literal, start),
+                        None => start,
+                    }
+                }
             },
             Aim::Excerpt(chosen) => {
                 let is_chosen = chosen.map_or_else(
@@ -285,6 +298,57 @@ impl<'a> Survey<'a> {
         let has_rows = has_point && role != Role::Unexplained && window.opens_rows(at)
             || has_copy && is_thorough && is_apart() && start::is_known(window, at, sought);
         (has_rows && !is_amid).then(|| (Start::unsought(window, at), false))
+    }
+
+    /// The copy that a `literal` is, given the `start` that its digits alone suggest.
+    fn judge(
+        &mut self,
+        window: &Window,
+        at: usize,
+        literal: &Literal,
+        start: Option<Start>,
+    ) -> Option<(Start, bool)> {
+        let typos = self.typos.get_or_init(|| Typos::new(self.sought));
+        if let Some(typo) = typos.find(literal) {
+            return Some((Start::forced(window, at, typo.value, self.sought), true));
+        }
+        let value = start.as_ref()?.truth?.value;
+        if !typos.is_right(literal, value) {
+            self.others.add_lookalike(place(window, at), value);
+            return None;
+        }
+        self.fruitless_runs = 0;
+        Some((start?, false))
+    }
+
+    /// Where no constant is named, a number that is one short literal is judged as `lint` does.
+    fn short_literal(&self, window: &Window, at: usize) -> Option<Literal> {
+        let fraction = at + usize::from(window.has_fraction(at));
+        let Group { run, row, size, .. } = &window.groups[fraction];
+        let is_one = run.is_fraction && !run.is_hex && window.literal_end(at) == fraction + 1;
+        let goes_on = |next: &Group| {
+            next.joint < Joint::List
+                && next.literal.is_none()
+                && next.line <= window.groups[at].line + 1
+        };
+        if self.sought.name().is_some()
+            || window.lexer.base != 10
+            || !is_one
+            || *size >= LEADING
+            || window.opens_rows(at)
+            || window.groups.get(fraction + 1).is_some_and(goes_on)
+        {
+            return None;
+        }
+        let mut literal = Literal::at(window.row_text(*row), run.start)?.0;
+        // Outside code, a number that is given to be checked is as good as a definition.
+        if !matches!(literal.binding, Binding::Defines(_))
+            && !is_literal(window, at)
+            && window.groups[fraction].trail.max(window.groups[at].lead) != Joint::List
+        {
+            literal.binding = Binding::Defines(String::new());
+        }
+        Some(literal)
     }
 
     /// Whether a copy is one literal that ends with its line, after the rows of a longer one.

@@ -17,7 +17,7 @@
 //!    form is replayed with no true digits, at the speed of a copy, and is taken right or wrong.
 
 mod align;
-mod chars;
+pub mod chars;
 pub mod damage;
 pub mod follower;
 pub mod gap;

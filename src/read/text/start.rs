@@ -418,7 +418,7 @@ pub fn claim(window: &Window, at: usize) -> Claim {
     });
     match is_sentence && size > 0 || window.has_word_after(end - 1) {
         _ if is_quotient => Claim::Quotient,
-        true if size < 2 * MANY => Claim::Prose,
+        true if size < 2 * MANY && !group.run.is_hex => Claim::Prose,
         _ => Claim::Stated,
     }
 }
