@@ -15,6 +15,7 @@ import checking
 import curves
 import expand
 import extraction
+import lint
 import long_runs
 import measure
 import peers
@@ -33,6 +34,7 @@ SECTIONS: dict[str, Callable[[bool], None]] = {
     "shards": long_runs.shards,
     "checkpoints": long_runs.checkpoints,
     "reading": checking.reading,
+    "lint": lint.trees,
     "projection": long_runs.projection,
 }
 

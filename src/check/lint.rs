@@ -11,16 +11,19 @@ use ignore::{DirEntry, WalkBuilder, WalkState};
 use serde::Serialize;
 
 use super::{Extractor, library};
+use crate::arith::scratch::Scratch;
 use crate::constant::Constant;
 use crate::read::literal::typos::{Typo, Typos};
 use crate::read::literal::{self, Literal};
 use crate::read::{self, Known, Sought};
+use crate::run::Settings;
 
 thread_local! {
     /// Made when a thread meets its first literal, and kept until the program ends.
     static TYPOS: Typos<'static> = {
+        let (settings, scratch) = (Settings::default(), Scratch::default());
         let known = |constant: Constant| -> &'static dyn Known {
-            let (settings, scratch) = Default::default();
+            let (settings, scratch) = (settings.clone(), scratch.clone());
             Box::leak(Box::new(Extractor { constant, settings, scratch, watch: &() }))
         };
         let values = library::expressions().filter_map(|text| Constant::expanded(text).ok());

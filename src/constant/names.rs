@@ -65,7 +65,9 @@ pub fn normalised(name: &str) -> String {
         ("²", "^2"),
         ("³", "^3"),
     ];
-    SPELLINGS.iter().fold(name.to_lowercase(), |name, (sign, word)| name.replace(sign, word))
+    let has_signs = !name.bytes().all(|byte| byte.is_ascii_alphanumeric());
+    let spellings = SPELLINGS.iter().take_while(|_| has_signs);
+    spellings.fold(name.to_lowercase(), |name, (sign, word)| name.replace(sign, word))
 }
 
 fn spellings(entry: &'static Entry) -> impl Iterator<Item = &'static str> {

@@ -105,12 +105,13 @@ impl Printed {
         format.or_else(first_bits)
     }
 
-    /// Whether it is within two units of its last place, or the value in some format.
-    pub fn is_right(&self) -> bool {
-        (&self.found - &self.truth).abs() < &self.place << 1 || self.format().is_some()
+    /// Whether it is within so many units of its last place, or the value in some format.
+    pub fn is_right(&self, units: u32) -> bool {
+        (&self.found - &self.truth).abs() < &self.place * Rational::from(units)
+            || self.format().is_some()
     }
 
-    /// Whether it is right, or a print of some float that is at most two steps from the value. That may
+    /// Whether it is right to two units, or a print of some float that is at most two steps from the value. That may
     /// be a leading part, with half as many spare bits as `format` asks.
     pub fn is_near(&self) -> bool {
         let error = (&self.found - &self.truth).abs();
@@ -121,6 +122,6 @@ impl Printed {
         let formats =
             FORMATS.into_iter().map(|(bits, _)| bits).filter(|&bits| (24..=most).contains(&bits));
         let part = Some(most.min(self.written - SPARE_BITS / 2)).filter(|&bits| bits >= 8);
-        formats.chain(part).any(|bits| self.prints(&self.found, bits, Nearest)) || self.is_right()
+        formats.chain(part).any(|bits| self.prints(&self.found, bits, Nearest)) || self.is_right(2)
     }
 }

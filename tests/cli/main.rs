@@ -14,6 +14,7 @@ mod formats;
 mod hash;
 #[cfg(target_os = "linux")]
 mod limits;
+mod lint;
 #[cfg(target_os = "linux")]
 mod memory;
 mod options;

@@ -5,7 +5,8 @@
 
 use std::ops::{Add, Div, Mul, Sub};
 
-/// No formula in a name has more words, and each further one multiplies its readings.
+/// No formula in a name has more letters or more words. Each further word multiplies its readings.
+const LONGEST: usize = 40;
 const MOST_WORDS: usize = 6;
 
 #[derive(Clone, Copy)]
@@ -18,6 +19,7 @@ enum Word {
     Functions(&'static [fn(f64) -> f64]),
     /// In the base that follows it, or else in any usual one.
     Logarithm,
+    /// One alone adds or subtracts, and binds least.
     Operators(&'static [fn(f64, f64) -> f64]),
 }
 use Word::*;
@@ -31,13 +33,13 @@ const WORDS: &[(&str, Word)] = &[
     ("phi golden goldenratio", Values(&["phi", "1/phi"])),
     ("goldenangle", Values(&["pi*(3-sqrt(5))"])),
     ("catalan catalans", Values(&["catalan"])),
-    ("apery aperys zeta3 zetathree", Values(&["zeta3"])),
-    ("zeta2 zetatwo", Values(&["zeta2"])),
-    ("deg2rad degtorad d2r dtor torad radperdeg", Values(&["pi/180"])),
-    ("rad2deg radtodeg r2d rtod todeg degperrad", Values(&["180/pi"])),
-    ("deg rad", Values(&["pi/180", "180/pi"])),
+    ("apery aperys", Values(&["zeta3"])),
+    ("deg2rad degtorad degreetoradian d2r dtor torad radperdeg radperdegree", Values(&["pi/180"])),
+    ("rad2deg radtodeg radiantodegree r2d rtod todeg degperrad degperradian", Values(&["180/pi"])),
+    ("deg rad degree radian", Values(&["pi/180", "180/pi"])),
     ("one", Number(1.0, false)),
     ("two twice", Number(2.0, false)),
+    ("inv2_", Number(2.0, true)),
     ("three", Number(3.0, false)),
     ("four", Number(4.0, false)),
     ("five", Number(5.0, false)),
@@ -51,12 +53,13 @@ const WORDS: &[(&str, Word)] = &[
     ("cbrt cuberoot", Functions(&[f64::cbrt])),
     ("sq sqr square squared", Functions(&[|x| x * x, f64::sqrt])),
     ("inv inverse recip reciprocal rcp", Functions(&[f64::recip])),
+    ("cubed", Functions(&[|x| x * x * x])),
     ("ln", Functions(&[f64::ln])),
     ("exp", Functions(&[f64::exp])),
     ("sin", Functions(&[f64::sin, |x| x.to_radians().sin()])),
     ("cos", Functions(&[f64::cos, |x| x.to_radians().cos()])),
-    ("frac of", Functions(&[|x| x])),
-    ("neg minus", Functions(&[|x| -x])),
+    ("expminus expneg expm", Functions(&[|x| (-x).exp()])),
+    ("frac of neg", Functions(&[|x| x])),
     ("double", Functions(&[|x| 2.0 * x, |x| x])),
     ("log", Logarithm),
     ("over div o d on by times x", Operators(&[f64::div, f64::mul])),
@@ -95,17 +98,16 @@ pub fn meanings(name: &str, known: &dyn Fn(&str) -> Option<f64>) -> Option<Meani
         }
     };
     let cuts = Vec::from_iter((0..=name.len()).filter(is_cut));
-    let mut parts = Vec::from_iter(
-        cuts.iter()
-            .flat_map(|&from| cuts.iter().filter(move |&&to| to > from).map(move |&to| from..to)),
-    );
-    parts.retain(|part| {
-        bytes[part.start] != b'_' && bytes[part.end - 1] != b'_' && part.len() <= 40
-    });
+    let starts = cuts.iter().filter(|&&at| bytes.get(at).is_some_and(u8::is_ascii_alphanumeric));
+    let ends = cuts
+        .iter()
+        .filter(|&&at| !name[..at].ends_with('_') && !name[at..].starts_with(char::is_numeric));
+    let mut parts = Vec::from_iter(starts.flat_map(|&from| ends.clone().map(move |&to| from..to)));
+    parts.retain(|part| (1..=LONGEST).contains(&part.len()));
     parts.sort_by_key(|part| std::cmp::Reverse(part.len()));
     parts.into_iter().find_map(|part| {
-        let mut values = Vec::new();
-        spell(&simplified(&name[part.clone()]), &mut Vec::new(), &mut |words| {
+        let (text, mut values) = (simplified(&name[part.clone()]), Vec::new());
+        spell(&text, &mut Vec::new(), &mut |words| {
             if words.iter().any(|word| matches!(word, Values(_) | Functions(_) | Logarithm)) {
                 values.extend(readings(words, known));
             }
@@ -114,36 +116,28 @@ pub fn meanings(name: &str, known: &dyn Fn(&str) -> Option<f64>) -> Option<Meani
                 values.extend(readings(formula, known));
             }
         });
+        values.extend(known(&text));
         let is_filler = |cut: &[usize]| {
             let word = name[cut[0]..cut[1]].to_ascii_lowercase();
             part.contains(&cut[0]) || word == "_" || FILLERS.split(' ').any(|filler| filler == word)
         };
-        // These letters name many a variable, and an angle may well be π/4.
-        let is_letter = ["e", "phi", "gamma", "tau", "deg", "rad"]
-            .iter()
-            .any(|letter| name.eq_ignore_ascii_case(letter));
-        let is_sure = cuts.windows(2).all(is_filler) && !is_letter;
+        // Such short names are those of many a variable, and an angle may well be π/4.
+        let stem = name.trim_end_matches(char::is_numeric);
+        let is_letter =
+            "e phi gamma tau deg rad".split(' ').any(|own| stem.eq_ignore_ascii_case(own));
+        let is_sure =
+            cuts.windows(2).all(is_filler) && !is_letter && !(stem == "pi" && name != stem);
         (!values.is_empty()).then_some(Meanings { values, is_sure })
     })
 }
 
 /// In lower case, with short units, and with an underscore only after a digit.
 fn simplified(name: &str) -> String {
-    let mut text = String::new();
-    for c in name.chars() {
-        if c != '_' || text.ends_with(|c: char| c.is_ascii_digit()) {
-            text.push(c.to_ascii_lowercase());
-        }
-    }
-    let units = [
-        ("degrees", "deg"),
-        ("degree", "deg"),
-        ("radians", "rad"),
-        ("radian", "rad"),
-        ("2_rad", "2rad"),
-        ("2_deg", "2deg"),
-    ];
-    units.iter().fold(text, |text, (long, short)| text.replace(long, short))
+    let is_kept = |&(at, c): &(usize, char)| c != '_' || name[..at].ends_with(char::is_numeric);
+    let text =
+        String::from_iter(name.char_indices().filter(is_kept).map(|(_, c)| c.to_ascii_lowercase()));
+    let text = text.replace("degrees", "deg").replace("radians", "rad");
+    text.replace("2_rad", "2rad").replace("2_deg", "2deg")
 }
 
 /// Hands `each` every way to go on from `words` that spells all of `text`.
@@ -195,9 +189,15 @@ fn readings(words: &[Word], known: &dyn Fn(&str) -> Option<f64>) -> Vec<f64> {
             .flat_map(|base| read(argument).into_iter().map(move |x| x.log(base)));
         values.splice(..0, logarithms);
     }
+    let is_sum = words.iter().any(|word| matches!(word, Operators([_])));
     for (left, right) in (1..words.len()).map(|at| words.split_at(at)) {
         let (operators, right): (&[fn(f64, f64) -> f64], _) = match (left, right) {
-            (_, [Operators(operators), right @ ..]) => (operators, right),
+            (_, [Operators(operators), right @ ..]) if !is_sum || operators.len() == 1 => {
+                (operators, right)
+            }
+            _ if is_sum => continue,
+            // A last 1 is an index, as in `e1`.
+            (_, [Number(1.0, _)]) => continue,
             ([Number(1.0, _)], _) => (&[f64::div], right),
             ([.., Number(_, true)], _) => (&[f64::div, f64::mul], right),
             (_, [Number(..)]) => (&[f64::div, f64::mul, f64::powf], right),

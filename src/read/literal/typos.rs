@@ -89,26 +89,22 @@ impl<'a> Typos<'a> {
         let known = |name: &str| {
             self.values.iter().find(|value| value.name == name).map(|value| value.size)
         };
-        let meant = match &literal.binding {
-            Binding::Defines(name) | Binding::Follows(name) => meanings(name, &known),
-            Binding::Unbound => None,
-        };
+        if let Binding::Defines(name) | Binding::Follows(name) = &literal.binding
+            && let Some(Meanings { values, is_sure }) = meanings(name, &known)
+        {
+            let value_of = |size: &f64| {
+                self.values.iter().find(|value| (value.size / size.abs() - 1.0).abs() < 1e-12)
+            };
+            let named = Vec::from_iter(values.iter().filter_map(value_of));
+            if let Some(typo) = self.by_name(literal, &named, is_sure) {
+                return Some(typo);
+            }
+        }
         let start = start_of(&literal.digits, literal.point);
         if literal.binding == Binding::Unbound && literal.digits.len() - start.1 < BEYOND_DOUBT {
             return None;
         }
         let alike = || self.values.iter().filter(move |value| value.start == start);
-        if let Some(meant) = meant {
-            let is_meant = |size: &f64| {
-                self.values.iter().find(|value| (value.size / size.abs() - 1.0).abs() < 1e-12)
-            };
-            let named = Vec::from_iter(meant.values.iter().filter_map(is_meant));
-            if !named.is_empty()
-                && let Some(typo) = self.by_name(literal, &meant, &named, alike())
-            {
-                return Some(typo);
-            }
-        }
         let is_like = |value: &&Value| {
             let (exact, slip) = (exact(literal, value), slip(literal, value));
             let slip = slip.filter(|slip| slip.is_only || slip.right > BEYOND_DOUBT + FOR_ITS_NAME);
@@ -137,35 +133,25 @@ impl<'a> Typos<'a> {
     }
 
     /// The fault of a literal whose name means one of the `named` values.
-    fn by_name<'b>(
-        &self,
-        literal: &Literal,
-        meant: &Meanings,
-        named: &[&Value],
-        mut alike: impl Iterator<Item = &'b Value>,
-    ) -> Option<Typo> {
-        let length = significant(&literal.digits).len();
-        let instead = alike.find(|value| length >= FOR_ANY_NAME && self.is_near(literal, value));
-        let is_meant = |value: &Value| named.iter().any(|named| named.index == value.index);
+    fn by_name(&self, literal: &Literal, named: &[&Value], is_sure: bool) -> Option<Typo> {
         let has_slip = |value: &Value| {
-            let is_fair =
-                meant.is_sure || value.leading.point == literal.point && instead.is_none();
-            slip(literal, value)
-                .is_some_and(|slip| is_fair && (slip.is_only || slip.right >= FOR_ANY_NAME - 1))
+            slip(literal, value).is_some_and(|slip| slip.is_only || slip.right >= FOR_ANY_NAME - 1)
         };
         let is_like = |value: &&&Value| exact(literal, value) >= FOR_ITS_NAME || has_slip(value);
-        if let Some(value) = named.iter().filter(is_like).max_by_key(|value| exact(literal, value))
+        if let Some(value) =
+            named.iter().rev().filter(is_like).max_by_key(|value| exact(literal, value))
         {
             // A slip with right digits after it is a better account than a float that is a step off.
-            let is_plain = slip(literal, value).is_some_and(|slip| slip.is_only && slip.after >= 2);
-            let is_right = match is_plain {
-                true => self.printed(literal, value)?.is_right(),
-                false => self.is_near(literal, value),
-            };
+            let is_right =
+                match slip(literal, value).is_some_and(|slip| slip.is_only && slip.after >= 2) {
+                    true => self.printed(literal, value)?.is_right(1),
+                    false => self.is_near(literal, value),
+                };
             return (!is_right).then(|| self.typo(literal, value, None))?;
         }
-        let instead = instead.filter(|value| meant.is_sure && !is_meant(value))?;
-        self.typo(literal, named[0], Some(instead.name.clone()))
+        let is_enough = is_sure && significant(&literal.digits).len() >= FOR_ANY_NAME;
+        let instead = self.values.iter().find(|value| is_enough && self.is_near(literal, value))?;
+        self.typo(literal, named.first()?, Some(instead.name.clone()))
     }
 
     fn is_near(&self, literal: &Literal, value: &Value) -> bool {
@@ -219,7 +205,9 @@ fn exact(literal: &Literal, value: &Value) -> usize {
 fn slip(literal: &Literal, value: &Value) -> Option<Slip> {
     let (truth, point) = (&value.leading.digits[..], value.leading.point);
     let found = &literal.digits[..literal.digits.len().min(LEADING - FOR_ANY_NAME)];
-    let at = common_prefix(found, truth);
+    // In a run of equal digits, an edit that moves the point is taken to lie before it.
+    let limit = if literal.point == point { found.len() } else { point.min(literal.point) };
+    let at = common_prefix(&found[..limit.min(found.len())], truth);
     let (wrong, due) = (*found.get(at)?, *truth.get(at)?);
     let is_doubled = at > 0 && found[at - 1] == wrong;
     let is_swapped = found.get(at + 1) == Some(&due) && truth.get(at + 1) == Some(&wrong);
@@ -231,7 +219,7 @@ fn slip(literal: &Literal, value: &Value) -> Option<Slip> {
         (is_swapped, Edit::Swapped, 2, 2),
     ];
     let slips = edits.into_iter().filter_map(|(is_possible, edit, taken, given)| {
-        let moves_point = literal.point + given == point + taken && at <= point.min(literal.point);
+        let moves_point = literal.point != point && literal.point + given == point + taken;
         let keeps_point = literal.point == point && (taken == given || at >= point);
         let (rest, true_rest) = (found.get(at + taken..)?, truth.get(at + given..)?);
         let after = common_prefix(rest, true_rest);
