@@ -9,6 +9,8 @@ use std::ops::{Add, Div, Mul, Sub};
 const LONGEST: usize = 40;
 const MOST_WORDS: usize = 6;
 
+type Operator = fn(f64, f64) -> f64;
+
 #[derive(Clone, Copy)]
 enum Word {
     /// Whether an underscore follows it, as after the dividend in `M_2_PI`.
@@ -20,7 +22,7 @@ enum Word {
     /// In the base that follows it, or else in any usual one.
     Logarithm,
     /// One alone adds or subtracts, and binds least.
-    Operators(&'static [fn(f64, f64) -> f64]),
+    Operators(&'static [Operator]),
 }
 use Word::*;
 
@@ -191,7 +193,7 @@ fn readings(words: &[Word], known: &dyn Fn(&str) -> Option<f64>) -> Vec<f64> {
     }
     let is_sum = words.iter().any(|word| matches!(word, Operators([_])));
     for (left, right) in (1..words.len()).map(|at| words.split_at(at)) {
-        let (operators, right): (&[fn(f64, f64) -> f64], _) = match (left, right) {
+        let (operators, right): (&[Operator], _) = match (left, right) {
             (_, [Operators(operators), right @ ..]) if !is_sum || operators.len() == 1 => {
                 (operators, right)
             }
