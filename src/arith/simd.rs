@@ -102,6 +102,7 @@ impl Backend {
     }
 
     /// The best that this processor has and that a value of `NTHDIGIT_SIMD` allows.
+    #[cfg_attr(not(target_arch = "x86_64"), allow(unused_variables))]
     fn allowed(setting: &str) -> Self {
         let is_allowed = |backend: &Self| match backend {
             Self::Portable => true,
