@@ -13,6 +13,7 @@ mod testing;
 use arith::big::{Divisor, multiply};
 use arith::power::{Offsets, Power, Powers};
 use arith::residues::{BATCH, Moduli};
+use arith::sieve::Sieve;
 use arith::simd::Backend;
 use arith::sum::Sum;
 use arith::walk::{Step, Walk};
@@ -80,4 +81,13 @@ fn remainder(bencher: Bencher, limbs: usize) {
 fn remainder_by_malachite(bencher: Bencher, limbs: usize) {
     let (long, short) = (number(5 * limbs), number(limbs));
     bencher.counter(4 * limbs).bench(|| &long % &short);
+}
+
+/// The primes among two billion integers, in the stretches that a plan would take there.
+#[divan::bench(args = [1_000_000_000, 100_000_000_000, 10_000_000_000_000, 700_000_000_000_000], sample_count = 3)]
+fn sieve(height: u64) -> usize {
+    let (range, mut count) = (height..height + 2_000_000_000, 0);
+    let span = (32 * range.end.isqrt()).clamp(arith::sieve::SEGMENT_SPAN, 1 << 27);
+    Sieve::new(range.end, span).batches(range, BATCH, |primes| count += primes.len());
+    count
 }

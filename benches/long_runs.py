@@ -1,12 +1,16 @@
 """Shards and checkpoints, and a projection from timed shards."""
 
+import random
+import re
+import statistics
+import subprocess
 import tempfile
 
-from measure import BINARY, ROOT, confirm, product, run_once
+from measure import BINARY, ROOT, confirm, measure, product, run_once
 from tables import cells, heading, row, seconds
 from truth import expected, ours
 
-RECORD: str = "hash pi 830482023764 -b 16"
+RECORD: str = "hash pi 2.6e14 -b 16"
 
 
 def shards(_full: bool) -> None:
@@ -37,13 +41,30 @@ def checkpoints(_full: bool) -> None:
     row(added / 3000 < 0.01, f"`{job}`", f"{added:.1%}", f"{added / 3000:.4%}", "1%")
 
 
-def projection(full: bool) -> None:
-    """Units are dealt out in turn, so each shard spans the job. The first has the longest units."""
-    if not full:
-        return
-    heading(f"A projection of `{RECORD}`", "Cores", "Timed, on one thread", "Projected")
-    times = [run_once(product(f"{RECORD} --shard {index}/2000", 1)).seconds for index in range(100, 2000, 200)]
-    timed = f"10 shards of 2,000, evenly spaced: {seconds(min(times))} to {seconds(max(times))}"
-    cells("2", timed, f"{sum(times) / len(times) * 2000 / 2 / 60:.0f} minutes")
-    first = run_once(product(f"{RECORD} --shard 1/100", 1))
-    cells("100", f"shard 1 of 100: {seconds(first.seconds)} in {first.allocated:.1f} MiB", f"{first.seconds / 60:.1f} minutes")
+def heights(full: bool) -> None:
+    """Units are dealt out in turn, so each shard spans the whole job."""
+    heading("Far hexadecimal positions, from shards on one thread", "Position", "Core-hours", "ns a position", "Over 10^10", "Target", "Slowest over mean", "MiB", "Budget", "Met")
+    draw, near = random.Random(27), 0.0
+    rows = [("1e10", 10, 1.0, 8), ("1e12", 2000, 1.3, 8), ("1e13", 20_000, 1.6, 32), ("2.6e14", 20_000 if full else 200_000, 2.5, 128)]
+    for position, count, most, budget in rows:
+        job = f"pi {position} -b 16 -c 14 --memory {budget}M"
+        drawn = [run_once(product(f"{job} --shard {index}/{count}", 1)) for index in draw.sample(range(1, count + 1), 5)]
+        first = run_once(product(f"{job} --shard 1/{count}", 1))
+        mean, peak = statistics.mean(run.seconds for run in drawn), max(run.allocated for run in drawn)
+        each, spread = mean * count / float(position), max(run.seconds for run in [first, *drawn]) / mean
+        near = near or each
+        figures = [f"{mean * count / 3600:.3g}", f"{each * 1e9:.2f}", f"{each / near:.2f}", f"{most:g}", f"{spread:.2f}", f"{peak:.1f}", f"{budget}M"]
+        row(each <= most * near and spread <= 1.5 and peak <= budget, position, *figures)
+
+    hashed = statistics.mean(run_once(product(f"{RECORD} --shard {index}/200000", 1)).seconds for index in draw.sample(range(1, 200_001), 3))
+    print(f"\n`{RECORD}` is projected at {hashed * 200_000 / 3600:.0f} core-hours.")
+
+
+def sieve(_full: bool) -> None:
+    """Both only count the primes."""
+    heading("The sieve on one thread, in ns for each integer", "Near", "nthdigit", "primesieve")
+    ours = subprocess.check_output(["cargo", "bench", "--quiet", "--bench", "kernels", "--", "sieve"], cwd=ROOT, text=True)
+    for height in (10**9, 10**11, 10**13, 7 * 10**14):
+        median, unit = re.findall(rf" {height} .*?│.*?│ *([\d.]+) (m?s)", ours)[0]
+        theirs = measure(["primesieve", str(height), "--dist=2e9", "--threads=1", "--quiet"]).seconds
+        cells(f"{height:.0e}", f"{float(median) / (2000 if unit == 'ms' else 2):.2f}", f"{theirs / 2:.2f}")

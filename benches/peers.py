@@ -15,7 +15,7 @@ PIHEX: Path = ROOT / "target/peers/bin/pihex"
 
 def require() -> None:
     """Installs pihex under target/, and names what else is missing."""
-    packages = {"pi": "pi", "gp": "pari-gp", "time": "time"}
+    packages = {"pi": "pi", "gp": "pari-gp", "time": "time", "primesieve": "primesieve"}
     debian = [package for program, package in packages.items() if not shutil.which(program)]
     modules = {"flint": "python-flint", "matplotlib": "matplotlib"}
     python = [package for module, package in modules.items() if not importlib.util.find_spec(module)]

@@ -35,7 +35,8 @@ SECTIONS: dict[str, Callable[[bool], None]] = {
     "checkpoints": long_runs.checkpoints,
     "reading": checking.reading,
     "lint": lint.trees,
-    "projection": long_runs.projection,
+    "heights": long_runs.heights,
+    "sieve": long_runs.sieve,
 }
 
 

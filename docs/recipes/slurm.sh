@@ -1,6 +1,6 @@
 #!/usr/bin/env bash
-# Submits one job to Slurm as an array of shards, and a merge that waits for them all. The result
-# lands in digits.txt, in the job's folder. The current folder must be shared by the nodes.
+# Submits one job to Slurm as an array whose tasks share out the shards, and a merge that waits for
+# them all. The result lands in digits.txt, in the job's folder. The nodes must share the current one.
 #
 #   slurm.sh [SBATCH_OPTION... --] SHARDS CONSTANT POSITION [OPTION...]
 #   slurm.sh [SBATCH_OPTION... --] SHARDS hash CONSTANT N [OPTION...]
@@ -34,29 +34,42 @@ else
     echo "digits.txt is not this script's link, and stays; the result lands in $job/digits.txt" >&2
 fi
 
+# The index of a task must be below MaxArraySize, which is 1001 by default. So task I takes shards I,
+# I + tasks, and so on.
+limit=$(scontrol show config 2> /dev/null | sed -n 's/^MaxArraySize *= *//p') || true
+tasks=$((${limit:-1001} - 1))
+tasks=$((shards < tasks ? shards : tasks < 1000 ? tasks : 1000))
+
 # Options for sbatch, and its SBATCH_ variables, override the #SBATCH lines.
 cat > "$job/shard.sh" <<HEAD
 #!/usr/bin/env bash
-#SBATCH --job-name=nthdigit --array=1-$shards --requeue --signal=B:USR1@120
+#SBATCH --job-name=nthdigit --array=1-$tasks --requeue --signal=B:USR1@120
 #SBATCH --output=$job/shard-%a.log --open-mode=append
-shard=\$SLURM_ARRAY_TASK_ID/$shards files=$job/shard-\$SLURM_ARRAY_TASK_ID
+job=$job shards=$shards tasks=$tasks
 HEAD
 cat >> "$job/shard.sh" <<'BODY'
 nthdigit=(nthdigit)
 if [ "$1" = hash ]; then nthdigit+=(hash) && shift; fi
-# A shard that is preempted, or whose node fails, is requeued and resumes from its checkpoint. Two
+# A task that is preempted, or whose node fails, is requeued and resumes from its checkpoint. Two
 # minutes before its time limit it gets USR1: it then saves, and requeues itself.
-trap 'kill $!; wait $!; scontrol requeue "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"' USR1
-trap 'kill $!; wait $!' TERM
-# The last of a repeated option wins, so the default comes first.
-"${nthdigit[@]}" --threads "${SLURM_CPUS_PER_TASK:-1}" "$@" \
-    --shard "$shard" --checkpoint "$files.checkpoint" > "$files.json" &
-wait $!
+trap 'kill $!; wait $!; scontrol requeue "${SLURM_ARRAY_JOB_ID}_$SLURM_ARRAY_TASK_ID"; exit 1' USR1
+trap 'kill $!; wait $!; exit 1' TERM
+for ((shard = SLURM_ARRAY_TASK_ID; shard <= shards; shard += tasks)); do
+    files=$job/shard-$shard
+    # A result is whole once it has its name.
+    [ ! -s "$files.json" ] || continue
+    # The last of a repeated option wins, so the default comes first.
+    "${nthdigit[@]}" --threads "${SLURM_CPUS_PER_TASK:-1}" "$@" \
+        --shard "$shard/$shards" --checkpoint "$files.checkpoint" > "$files.draft" &
+    wait $! && mv "$files.draft" "$files.json" || exit
+    rm "$files.checkpoint"
+done
 BODY
 array=$("${sbatch[@]}" "$job/shard.sh" "$@")
 
-# The merge needs the same partition and account, but only one task on one CPU.
+# The merge needs the same partition and account, but only one task on one CPU. The names of
+# many shards would not fit one command line.
 "${sbatch[@]}" --job-name=nthdigit-merge --array=1 --cpus-per-task=1 \
     --dependency="afterok:${array%%;*}" --kill-on-invalid-dep=yes \
     --output="$job/digits.txt" --open-mode=truncate --error="$job/merge.log" \
-    --wrap="nthdigit merge $job/shard-*.json"
+    --wrap="seq -f $job/shard-%.0f.json $shards | xargs cat | nthdigit merge -"

@@ -9,6 +9,7 @@ mod fused;
 pub mod horner;
 pub mod lanes;
 pub mod long;
+pub mod montgomery;
 pub mod power;
 pub mod products;
 pub mod residues;

@@ -1,22 +1,28 @@
 //! The primes of any range, however far, by a segmented sieve of Eratosthenes.
 //!
 //! A byte stands for the eight of 30 integers that are coprime to 30. No state passes from one
-//! segment to the next, so ranges can be sieved in any order and on any thread.
+//! stretch to the next, so ranges can be sieved in any order and on any thread.
+//!
+//! To start a prime costs as much as some twenty strikes. So the larger a prime, the more bytes it
+//! strikes at a time: a block, a segment, or the whole stretch. If that has about as many bytes as
+//! the root of its end, no prime is started in vain, and the sieve is cheap at any height.
 
+use std::hint::select_unpredictable;
 use std::ops::Range;
 use std::sync::LazyLock;
 
 const WHEEL: [u64; 8] = [1, 7, 11, 13, 17, 19, 23, 29];
 
-/// Bytes in a segment, which fits the second cache, and in a block of it, which fits the first.
+/// Bytes in a segment, two of which fit the second cache, and in a block, which fits the first.
 pub const SEGMENT: usize = 192 << 10;
-const BLOCK: usize = 24 << 10;
+const BLOCK: usize = 32 << 10;
 
 /// The integers that a segment covers.
 pub const SEGMENT_SPAN: u64 = 30 * SEGMENT as u64;
 
-/// Primes below this strike often enough to go block by block.
-const DENSE: usize = 2000;
+/// Primes below these strike often enough to go block by block, and two segments at a time.
+const DENSE: usize = 4000;
+const SPARSE: u64 = 200_000;
 
 /// The multiples of the first primes repeat so soon that copying them beats striking them.
 const PATTERNS: [&[usize]; 10] = [
@@ -71,11 +77,14 @@ pub struct Sieve {
     root: u64,
     small: primal::Sieve,
     patterns: Vec<Vec<u8>>,
+    /// The bytes that one thread sifts at a time.
+    stretch: usize,
 }
 
 impl Sieve {
-    /// For ranges up to `largest`. It holds a byte for every 30 integers up to the root of that.
-    pub fn new(largest: u64) -> Self {
+    /// For ranges up to `largest`. It holds a byte for every 30 integers up to the root of that, and
+    /// each thread one for every 30 of the `span` that it sifts at a time.
+    pub fn new(largest: u64, span: u64) -> Self {
         let root = largest.isqrt().max(DENSE as u64);
         let pattern = |primes: &[usize]| {
             let mut pattern = vec![u8::MAX; primes.iter().product()];
@@ -86,6 +95,8 @@ impl Sieve {
             root,
             small: primal::Sieve::new(root as usize),
             patterns: PATTERNS.map(pattern).into(),
+            // A range may begin and end within a byte.
+            stretch: span as usize / 30 + 2,
         }
     }
 
@@ -110,9 +121,10 @@ impl Sieve {
 
         let (start, mut segment) = (range.start.max(self.root + 1), Vec::new());
         let end = if start < range.end { range.end.div_ceil(30) } else { 0 };
-        for first in (start / 30..end).step_by(SEGMENT) {
-            let length = (end - first).min(SEGMENT as u64) as usize;
+        for first in (start / 30..end).step_by(self.stretch) {
+            let length = (end - first).min(self.stretch as u64) as usize;
             segment.clear();
+            segment.reserve_exact(length + 8);
             segment.resize(length, u8::MAX);
             self.sift(&mut segment, first);
             for (index, byte) in [(0, first), (length - 1, first + length as u64 - 1)] {
@@ -141,8 +153,17 @@ impl Sieve {
     }
 
     /// Clears the bits of all multiples of small primes, in the bytes from `first` on.
-    fn sift(&self, segment: &mut [u8], first: u64) {
-        let root = (30 * (first + segment.len() as u64)).isqrt().min(self.root);
+    fn sift(&self, stretch: &mut [u8], first: u64) {
+        let root = (30 * (first + stretch.len() as u64)).isqrt().min(self.root);
+        let length = stretch.len().div_ceil(stretch.len().div_ceil(2 * SEGMENT));
+        for (first, segment) in (first..).step_by(length).zip(stretch.chunks_mut(length)) {
+            self.sift_segment(segment, first, root.min(SPARSE));
+        }
+        self.small_primes(root.min(SPARSE), root).for_each(|p| strike(stretch, first, p));
+    }
+
+    /// The same for the primes up to `root` alone.
+    fn sift_segment(&self, segment: &mut [u8], first: u64, root: u64) {
         for (first, block) in (first..).step_by(BLOCK).zip(segment.chunks_mut(BLOCK)) {
             for pattern in &self.patterns {
                 let rest = &pattern[(first % pattern.len() as u64) as usize..];
@@ -174,24 +195,25 @@ fn strike(bytes: &mut [u8], first: u64, p: usize) {
             period[place] &= mask;
         }
     }
-    // A strike past the end lands on the last byte and clears nothing, which saves a branch.
+    // A strike past the end clears nothing, which saves a branch. Each lands on a byte of its own, so
+    // that none waits for the one before.
     let rest = periods.into_remainder();
     let Some(last) = rest.len().checked_sub(1) else { return };
-    for (place, mask) in strikes {
-        rest[place.min(last)] &= mask | u8::from(place > last).wrapping_neg();
+    for (index, (place, mask)) in strikes.into_iter().enumerate() {
+        let at = select_unpredictable(place > last, index.min(last), place);
+        rest[at] &= mask | u8::from(place > last).wrapping_neg();
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::arith::lanes::LANE_LIMIT;
     use crate::testing::seeded;
     use proptest::prelude::*;
 
     fn primes(range: Range<u64>) -> Vec<u64> {
         let mut found = Vec::new();
-        Sieve::new(range.end).batches(range, 37, |batch| found.extend(batch));
+        Sieve::new(range.end, SEGMENT_SPAN).batches(range, 37, |batch| found.extend(batch));
         found
     }
 
@@ -200,7 +222,7 @@ mod tests {
 
         #[test]
         fn agrees_with_a_test_of_each_number(
-            start in prop_oneof![0..2100u64, (0..1u64 << 40, 0..30u32).prop_map(|(n, shift)| n >> shift)],
+            start in prop_oneof![0..4100u64, (0..1u64 << 40, 0..30u32).prop_map(|(n, shift)| n >> shift)],
             length in prop_oneof![0..70u64, 0..5000u64],
         ) {
             let range = start..start + length;
@@ -215,11 +237,21 @@ mod tests {
     }
 
     #[test]
-    fn several_segments_and_the_end_of_the_lanes() {
+    fn several_stretches_of_several_segments() {
         let end = 3 * SEGMENT_SPAN + 77;
         let all = primal::Primes::all().map(|p| p as u64).take_while(|&p| p < end);
         assert!(primes(0..end).into_iter().eq(all));
-        let last = LANE_LIMIT - 3000..LANE_LIMIT + 1;
+
+        let (far, mut found) = (50_000_000_011..50_000_000_011 + 5 * SEGMENT_SPAN, Vec::new());
+        Sieve::new(far.end, end)
+            .batches(far.clone(), 512, |batch| found.extend(batch.iter().copied()));
+        assert_eq!(found, primes(far));
+        assert!(found.iter().step_by(9).all(|&n| primal::is_prime(n)));
+    }
+
+    #[test]
+    fn the_farthest_primes_that_a_plan_needs() {
+        let last = (11 << 49) - 3000..11 << 49;
         assert!(primes(last.clone()).into_iter().eq(last.filter(|&n| primal::is_prime(n))));
     }
 }

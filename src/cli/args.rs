@@ -31,7 +31,8 @@ Examples:
 Numbers may be typed 1000000, 1,000,000, 1_000_000, 1e6, 2.5e6, 1M, 10^6, 2^20 or 1e6-9.
 
 Limits:
-  Positions and counts: the last digit must be at position 10^13 or before.
+  Positions and counts: the last digit must be at position 10^13 or before; 10^15 for pi
+  and sums of logarithms in base 2, 4, 8, 16 or 32.
   Expressions: nesting 32, 2000 characters, and sizes from 10^-10000 to 10^10000.
   Series: numbers of 256 bits, degree 16, a*r adding up to 128 over all C(ak,bk)^r
   and (ak+b)!^r, b up to 256, and terms that gain at least 1/1024 bit each.

@@ -17,7 +17,7 @@ pub fn run(args: &HashArgs) -> Result<Verdict> {
     let &HashArgs { digits, base, modulus, expect, .. } = args;
     let started = Instant::now();
     let constant = Constant::parse(&args.constant)?;
-    ensure!(digits < MAX_POSITION, "{digits} is past the limit: a hash covers under 10^13 digits");
+    ensure!(digits < MAX_POSITION, "{digits} is past the limit: a hash covers under 10^15 digits");
     ensure!(
         expect.is_none_or(|expected| expected < modulus.prime()),
         "--expect must be less than the modulus, {modulus}"

@@ -268,6 +268,7 @@ impl Parameters {
             Self::Plouffe(_) | Self::Bellard(_) | Self::Bbp(_) => 1,
             Self::Gourdon(_) | Self::Tree(_) => 1,
             Self::BbpPrimes(_) | Self::Blocks(_) => 2,
+            Self::BbpSum(own) if own.even => 4,
             Self::BbpSum(_) | Self::Expand { .. } => 3,
         }
     }

@@ -197,7 +197,7 @@ fn every_formula_is_as_accurate_as_it_claims() {
         }
         if let Some(combination) = constant.combination(2) {
             for by_primes in [false, !combination.logarithms.is_empty()] {
-                let combined = bbp::Combined { bits: 180, lanes: 1, by_primes };
+                let combined = bbp::Combined { bits: 180, lanes: 1, by_primes, even: false };
                 cases.push((Parameters::BbpSum(combined), shift(2)));
             }
         }

@@ -87,6 +87,15 @@ impl Planner<'_> {
                 others.join(", ")
             );
         }
+        if window.is_far() && self.candidates(window, guard_bits).is_empty() {
+            bail!(
+                "{name} in base {} is past the limit of {} at position {}: that is 10^13. Only `bbp` by \
+                 primes goes on to 10^15, for pi and sums of logarithms in bases 2, 4, 8, 16 and 32",
+                window.base,
+                self.method.map_or("its methods", Method::name),
+                window.position + window.count - 1
+            );
+        }
         if self.expanding == Expanding::Never
             && (self.method == Some(Method::Expand) || !self.constant.is_sum)
         {
@@ -166,7 +175,9 @@ impl Planner<'_> {
             accuracy: window.bits(window.position - 1) + target as f64 + 1.0,
         };
         let mut plans = Vec::new();
-        for (series, binomial) in self.constant.binomial.iter().enumerate() {
+        for (series, binomial) in
+            self.constant.binomial.iter().enumerate().filter(|_| !window.is_far())
+        {
             let terms = goal.least(|terms| binomial.accuracy(terms));
             let bound = binomial.sieve_bound(terms) as f64;
             let summation = |span: u64| Summation { series, terms, span };
@@ -186,6 +197,9 @@ impl Planner<'_> {
             self.allows(plan.parameters.method(), window.base)
                 && plan.prepare(self.constant).is_ok()
         });
+        if window.is_far() {
+            return plans;
+        }
         if let Some(series) = self.constant.alternating {
             let ratios = (-2..=44).map(|step| libm::exp2(f64::from(step) / 2.0));
             for ratio in [0.0].into_iter().chain(ratios) {

@@ -19,7 +19,7 @@ use crate::arith::field::{Field, Residue};
 use crate::arith::splitter::{remainder, wide_power};
 use crate::arith::sum::{COLUMN_BITS, Sum};
 use crate::constant::{Constant, OnBoundary};
-use crate::method::{Parameters, Shift, Stages};
+use crate::method::{Parameters, Shift, Stages, bbp};
 use anyhow::{Result, ensure};
 use malachite_base::num::arithmetic::traits::DivMod;
 use malachite_base::num::conversion::traits::ToStringBase;
@@ -28,12 +28,16 @@ use malachite_q::Rational;
 use serde::{Deserialize, Serialize};
 use std::sync::atomic::AtomicU64;
 
-/// The last position that a window may reach.
+/// The last position that a window may reach, by `bbp` by primes. In base 32 the series of ln 2 then
+/// ends at 5e15, and that method's limit is 11 * 2^49, or 6.2e15.
+pub const MAX_POSITION: u64 = 1_000_000_000_000_000;
+
+/// The same for every other method.
 ///
 /// Lanes hold denominators up to 2^49. The tightest case for the catalogue's s = 1 is golden-log in
 /// base 36, where 10^13 digits are 5.2e13 bits: K = N gives 3 bits a weight, so denominators reach
 /// 10 (K + N) = 3.5e14, and 2^49 is 5.6e14.
-pub const MAX_POSITION: u64 = 10_000_000_000_000;
+pub const USUAL_LIMIT: u64 = 10_000_000_000_000;
 
 pub const MAX_GUARD_BITS: u64 = 1 << 16;
 
@@ -54,12 +58,20 @@ impl Window {
         let Self { base, position, count } = *self;
         ensure!((2..=36).contains(&base), "base {base} is out of range: it must be from 2 to 36");
         ensure!(count > 0, "the count must be at least 1");
-        ensure!(position <= MAX_POSITION, "position {position} is past the limit of 10^13");
+        ensure!(
+            position <= MAX_POSITION,
+            "position {position} is past the limit of 10^15, which only `bbp` by primes reaches; other methods end at 10^13"
+        );
         ensure!(
             count - 1 <= MAX_POSITION - position,
-            "a count of {count} from position {position} runs past the limit of position 10^13"
+            "a count of {count} from position {position} runs past the limit of position 10^15"
         );
         Ok(())
+    }
+
+    /// Whether it ends past the limit of most methods.
+    fn is_far(&self) -> bool {
+        self.position + self.count > USUAL_LIMIT + 1
     }
 
     pub fn shift(&self) -> Shift {
@@ -112,6 +124,11 @@ impl Plan {
         let window = &self.window;
         window.check()?;
         ensure!(window.position > 0 && self.guard_bits <= MAX_GUARD_BITS, "an impossible window");
+        let is_by_primes = || {
+            let parts = bbp::Parts::new(&self.parameters, constant, window.shift());
+            parts.is_ok_and(|parts| parts.is_even && parts.by_terms.is_empty())
+        };
+        ensure!(!window.is_far() || is_by_primes(), "its method ends at position 10^13");
         let target = Self::target_bits(window, self.guard_bits);
         let columns = Self::columns_for(target, 0.0)..=Self::columns_for(target, 1e30);
         ensure!(columns.contains(&self.columns), "a sum of the wrong width");

@@ -17,7 +17,7 @@ use std::io::{self, BufRead, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-const FORMAT: Format = Format { noun: "checkpoint", version: 3 };
+const FORMAT: Format = Format { noun: "checkpoint", version: 4 };
 
 #[derive(Serialize, Deserialize)]
 struct Content<'a> {

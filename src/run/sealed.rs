@@ -32,6 +32,20 @@ impl Format {
         Ok(object.to_string() + "\n")
     }
 
+    /// The content of a line that is just as [`Self::seal`] wrote it, and else None. The checksum is its
+    /// first field, so the rest can be summed as it stands. That is several times as fast as `open`.
+    pub fn open_unchanged<T: DeserializeOwned>(self, line: &[u8]) -> Option<T> {
+        let (stated, rest) =
+            line.trim_ascii_end().strip_prefix(br#"{"checksum":""#)?.split_at_checked(10)?;
+        let mut checksum = crc32fast::Hasher::new();
+        checksum.update(b"{");
+        checksum.update(rest);
+        let is_ours = rest.starts_with(format!(r#""format":"{}","#, self.name()).as_bytes());
+        let is_known = matches!(rest, [.., b':', last, b'}'] if u64::from(last.wrapping_sub(b'0')) <= self.version);
+        let is_whole = stated == format!(r#"{:08x}","#, checksum.finalize()).as_bytes();
+        (is_ours && is_known && is_whole).then(|| serde_json::from_slice(line).ok())?
+    }
+
     pub fn open<T: DeserializeOwned>(self, mut object: Value) -> Result<T> {
         let noun = self.noun;
         ensure!(object["format"] == self.name(), "this is not a {noun} of nthdigit");

@@ -12,11 +12,14 @@ use anyhow::{Context, Result, bail, ensure};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::fmt;
-use std::io::Read;
+use std::io::{BufRead, Read};
 
-const FORMAT: Format = Format { noun: "shard", version: 3 };
+const FORMAT: Format = Format { noun: "shard", version: 4 };
 
 pub const MAX_SHARDS: u64 = 1_000_000;
+
+/// No more than this is held of a line, until it has shown itself to be JSON.
+const LONGEST_LINE: u64 = 64 << 10;
 
 /// Share `index`, from 1, `of` so many.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -92,8 +95,25 @@ pub struct Merged {
 impl Merge {
     /// Takes every shard in a file.
     pub fn read(&mut self, reader: impl Read) -> Result<()> {
-        let objects = serde_json::Deserializer::from_reader(decoded(reader)?).into_iter();
-        for (record, object) in (1..).zip(objects) {
+        let (mut reader, mut line, mut first) = (decoded(reader)?, Vec::new(), 1);
+        while reader
+            .by_ref()
+            .take(LONGEST_LINE)
+            .read_until(b'\n', &mut line)
+            .context("cannot read it")?
+            > 0
+            && let Some(result) = FORMAT.open_unchanged(&line)
+        {
+            self.add(result).with_context(|| format!("record {first}"))?;
+            line.clear();
+            first += 1;
+        }
+        // From the first line that has been laid out anew or damaged, the text is read as any JSON.
+        let lines_before = std::io::repeat(b'\n').take(first - 1);
+        let objects =
+            serde_json::Deserializer::from_reader(lines_before.chain(&line[..]).chain(reader))
+                .into_iter();
+        for (record, object) in (first..).zip(objects) {
             let object = object.map_err(|error| {
                 let cause = if error.is_io() {
                     "cannot read it"

@@ -6,7 +6,7 @@
 use super::{Extraction, Settings, State};
 use crate::constant::Constant;
 use crate::method::Method;
-use crate::plan::{MAX_POSITION, Window, is_worth_expanding};
+use crate::plan::{USUAL_LIMIT, Window, is_worth_expanding};
 
 /// The windows that are planned, to tell what all of a batch would take.
 const SAMPLED: usize = 5;
@@ -82,7 +82,7 @@ impl Sharing {
         // Where more batches have come, still more may, and a little further on.
         let (from, ends) = match self.batches {
             1 => (from, vec![to]),
-            _ => (from.min(1), vec![(2 * to).min(MAX_POSITION), to]),
+            _ => (from.min(1), vec![(2 * to).min(USUAL_LIMIT).max(to), to]),
         };
         let fitting = ends.into_iter().find_map(|to| {
             let window = Window { position: from, count: to - from, ..first };

@@ -53,7 +53,7 @@ pub fn job(text: &str) -> (String, String) {
 #[test]
 fn old_checkpoints_resume_from_their_own_plans() {
     let paths = fixtures("checkpoint");
-    assert!(paths.len() >= 41);
+    assert!(paths.len() >= 45);
     for path in paths {
         let text = fs::read_to_string(&path).unwrap();
         let (arguments, digits) = job(&text);

@@ -101,6 +101,7 @@ fn bad_input_is_refused() {
         ("1e9 -b 16 --modulus 1009", "divides a denominator"),
         ("1000 --expect 2^61", "less than the modulus"),
         ("1e13", "past the limit"),
+        ("1e15 -b 16", "under 10^15"),
         ("-1", "negative"),
     ] {
         refuses(&mut command(&format!("hash pi {arguments}")), cause);

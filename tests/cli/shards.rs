@@ -129,3 +129,31 @@ fn merge_says_what_to_rerun_next_to_a_carry() {
     let lines = shards(&format!("pi 761 --guard-bits {options}"), 2);
     assert_eq!(succeeds(&mut merge(&[&lines[0], &lines[1]])), "4");
 }
+
+#[test]
+fn shards_that_were_laid_out_anew_merge_with_those_that_were_not() {
+    let known = Known::at("pi", 16, 1_000_000);
+    let lines = shards(&known.arguments(), 3);
+    let spread =
+        serde_json::to_string_pretty(&serde_json::from_str::<Value>(&lines[1]).unwrap()).unwrap();
+    assert_eq!(succeeds(&mut merge(&[&lines[0], &spread, &lines[2]])), known.digits);
+    refuses(&mut merge(&[&lines[0], &lines[1].replace("\"of\":3", "\"of\":4")]), "record 2");
+    refuses(&mut merge(&[&lines[0], &lines[1], &lines[2][..99].into()]), "line 4");
+}
+
+#[test]
+fn only_bbp_by_primes_passes_the_usual_limit() {
+    for job in
+        ["pi 1e15 -b 16", "ln2 1e15 -b 32", "hash pi 2.6e14 -b 16", "atan(1/3)+ln(5)/7 2e13 -b 2"]
+    {
+        let plan = json(&format!("{job} --plan --memory 32M --shard 7/1000000"));
+        assert_eq!((&plan["method"], &plan["parameters"]["even"]), (&"bbp".into(), &true.into()));
+    }
+    for job in
+        ["pi 2e13", "pi 2e13 -b 16 --method tree", "pi2 2e13 -b 16", "1/pi 2e13 -b 16", "1/7 2e13"]
+    {
+        refuses(&mut command(job), "that is 10^13");
+    }
+    refuses(&mut command("pi 1e15+1 -b 16"), "limit of 10^15");
+    refuses(&mut command("pi 1e15 -b 16 -c 2"), "position 10^15");
+}

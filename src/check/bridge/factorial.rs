@@ -11,7 +11,7 @@ use malachite_q::Rational;
 use super::gap::{Interval, SLACK};
 use super::pass::Pass;
 use crate::arith::long::decimal::Factors;
-use crate::arith::sieve::{SEGMENT, Sieve};
+use crate::arith::sieve::{SEGMENT, SEGMENT_SPAN, Sieve};
 use crate::constant::expression::Expression;
 use crate::constant::hypergeometric::Series;
 use crate::constant::{Constant, least_length};
@@ -119,7 +119,7 @@ impl Exponential {
         let (last, denominator) = (self.last(places), self.denominator);
         let factors = move |bit: u32, each: &mut dyn FnMut(u64)| {
             let largest = last.min((last >> bit) + 1);
-            Sieve::new(largest).batches(2..largest + 1, 1024, |primes| {
+            Sieve::new(largest, SEGMENT_SPAN).batches(2..largest + 1, 1024, |primes| {
                 for &p in primes {
                     let shares =
                         std::iter::successors(Some(last / p), |&n| (n >= p).then(|| n / p));

@@ -213,8 +213,12 @@ impl Formula {
         Ok(None)
     }
 
-    /// That of the absolute value, from a computation with so many `more_bits`.
+    /// That of the absolute value, from the trial, or from a computation with so many `more_bits`.
     pub fn integer_part(&self, more_bits: u64) -> Result<Option<Natural>> {
+        let tried = self.trial.last().filter(|_| more_bits == 0 && self.half_unit.is_none());
+        if let Some(integer) = tried.and_then(Ball::integer_part) {
+            return Ok(Some(integer));
+        }
         let balls = Balls { bits: 32 + more_bits, threads: 1, work: &AtomicU64::new(0) };
         self.settle(balls, |value| value.integer_part())
     }

@@ -27,6 +27,9 @@ pub struct Combined {
     pub lanes: u64,
     /// Whether logarithms go by primes.
     pub by_primes: bool,
+    /// Whether the primes are cut into units of equal time, each sieved whole. That pays far out.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub even: bool,
 }
 
 /// A value as a plan cuts it off.
@@ -36,6 +39,7 @@ pub struct Parts<'a> {
     pub by_terms: Vec<(&'a Geometric, Summation)>,
     /// A combination has one, even if it is 0.
     pub offset: Option<&'a Rational>,
+    pub is_even: bool,
 }
 
 /// The size of a unit of about so many `lanes`, by terms.
@@ -50,7 +54,8 @@ pub fn integers_for(lanes: u64) -> u64 {
 
 impl<'a> Parts<'a> {
     pub fn new(parameters: &Parameters, constant: &'a Constant, shift: Shift) -> Result<Self> {
-        let mut parts = Self { shift, by_primes: vec![], by_terms: vec![], offset: None };
+        let mut parts =
+            Self { shift, by_primes: vec![], by_terms: vec![], offset: None, is_even: false };
         match *parameters {
             Parameters::Bbp(own) => {
                 parts.by_terms.push((constant.geometric.get(own.series).context(MISSING)?, own));
@@ -58,20 +63,25 @@ impl<'a> Parts<'a> {
             Parameters::BbpPrimes(own) if own.series == 0 && !constant.logarithms.is_empty() => {
                 parts.by_primes.push((&constant.logarithms, own));
             }
-            Parameters::BbpSum(Combined { bits, lanes, by_primes }) => {
-                ensure!(bits < 1 << 47 && (1..1 << 32).contains(&lanes), "an empty sum");
+            Parameters::BbpSum(Combined { bits, lanes, by_primes, even }) => {
+                ensure!(bits < 1 << 53 && (1..1 << 32).contains(&lanes), "an empty sum");
                 let (all, bits) = (constant.combination(shift.base).context(MISSING)?, bits as f64);
                 ensure!(!by_primes || !all.logarithms.is_empty(), MISSING);
                 let summation = |terms: u64, span: u64| Summation { series: 0, terms, span };
                 for formula in all.logarithms.iter().filter(|_| by_primes) {
-                    let terms = least_length(|terms| primes::accuracy(formula, terms) >= bits);
-                    parts.by_primes.push((formula, summation(terms, integers_for(lanes))));
+                    // The search ends at 2^50 steps, so far out each is several terms.
+                    let (step, span) =
+                        if even { (8, 16 * lanes) } else { (1, integers_for(lanes)) };
+                    let steps =
+                        least_length(|steps| primes::accuracy(formula, step * steps) >= bits);
+                    parts.by_primes.push((formula, summation(step * steps, span)));
                 }
                 for series in if by_primes { &all.beside_logarithms } else { &all.series } {
+                    ensure!(bits < (1u64 << 47) as f64, "it has too many terms");
                     let own = summation(series.terms_for(bits), batches_for(lanes));
                     parts.by_terms.push((series, own));
                 }
-                parts.offset = Some(&all.offset);
+                (parts.offset, parts.is_even) = (Some(&all.offset), even);
             }
             _ => bail!(MISSING),
         }
@@ -82,7 +92,7 @@ impl<'a> Parts<'a> {
     pub fn stages(self) -> Result<(Stages<'a>, f64)> {
         let (mut stages, mut accuracy) = (Stages::new(), f64::INFINITY);
         for &(formula, summation) in &self.by_primes {
-            stages.extend(primes::stages(formula, self.shift, summation)?);
+            stages.extend(primes::stages(formula, self.shift, summation, self.is_even)?);
             accuracy = accuracy.min(primes::accuracy(formula, summation.terms));
         }
         for &(series, summation) in &self.by_terms {

@@ -1,6 +1,7 @@
 //! The costs of the methods that sum a series as it stands: `plouffe`, `bellard` and `bbp`.
 
 use super::{LANE_PRODUCT, Model, NANO, StageCost, WORD_COLUMN, primes};
+use crate::arith::lanes::LANE_LIMIT;
 use crate::arith::sieve::SEGMENT_SPAN;
 use crate::constant::binomial::{Binomial, log2_of};
 use crate::constant::geometric::Geometric;
@@ -11,6 +12,9 @@ use malachite_base::num::logic::traits::SignificantBits;
 
 /// Reading a prime off the sieve and into a lane.
 const PRIME: f64 = 4.0 * NANO;
+
+/// What a prime past the lanes takes beyond that.
+const WORD_PRIME: f64 = 70.0 * NANO;
 
 /// The sieve's time for an integer, for each multiple that it is; and for a prime in a segment.
 const SIEVE_STRIKE: f64 = 0.2 * NANO;
@@ -90,7 +94,8 @@ impl Model {
     }
 
     pub fn bbp(&self, parts: &bbp::Parts) -> Vec<StageCost> {
-        let by_primes = parts.by_primes.iter().flat_map(|part| self.bbp_primes(part.0, part.1));
+        let by_primes =
+            parts.by_primes.iter().flat_map(|part| self.bbp_primes(part.0, part.1, parts.is_even));
         let by_terms = parts.by_terms.iter().flat_map(|part| self.bbp_terms(part.0, part.1));
         by_primes.chain(by_terms).chain(parts.offset.map(|_| self.spread(1e-6, 1.0))).collect()
     }
@@ -135,6 +140,7 @@ impl Model {
         &self,
         formula: &[Geometric],
         Summation { terms, span, .. }: Summation,
+        is_even: bool,
     ) -> Vec<StageCost> {
         let modular =
             |series: &Geometric| bbp::primes::modular_terms(formula, series, self.shift, terms);
@@ -157,18 +163,25 @@ impl Model {
             * (formula[0].parts.len() as f64 * primes(root / 8.0) * root / 16.0
                 + 1.5 * libm::pow(last, 0.75));
         let small = cycles * 7.0 * NANO + primes(root) * (3e-6 + self.columns * WORD_COLUMN);
-        let large = sieved * 10.0 / 11.0 + (primes(last) - primes(last / 11.0)) * prime;
+        let in_words = primes(last) - primes(last.min(LANE_LIMIT as f64));
+        let large = sieved * 10.0 / 11.0
+            + (primes(last) - primes(last / 11.0)) * prime
+            + in_words * WORD_PRIME;
 
+        let stretch = if is_even { span } else { span.min(SEGMENT_SPAN) };
         let with_sieve = |cost: StageCost| StageCost {
-            worker_bytes: 60e3 + span.min(SEGMENT_SPAN) as f64 / 30.0,
+            worker_bytes: 60e3 + stretch as f64 / 30.0,
             shared_bytes: 100e3 + root / 25.0,
             ..cost
         };
-        let mut stages = vec![
-            with_sieve(self.spread(walked + 150e-6, root / 4096.0)),
-            self.spread(small, root / 256.0),
-            with_sieve(self.spread(large + 100e-6, last / span as f64)),
-        ];
+        let mut stages = match is_even {
+            true => vec![with_sieve(self.spread(walked + small + large, last / span as f64))],
+            false => vec![
+                with_sieve(self.spread(walked + 150e-6, root / 4096.0)),
+                self.spread(small, root / 256.0),
+                with_sieve(self.spread(large + 100e-6, last / span as f64)),
+            ],
+        };
         let rest =
             |own: &Geometric| (bbp::primes::terms_of(formula, own, terms) - modular(own)) as f64;
         stages.extend(formula.iter().map(|series| self.divided(series, rest(series))));

@@ -9,7 +9,8 @@ const TYPE: &str = r"(?: as | (?:big)?decimal | const(?:ant)? | double | f | fin
     | long | mpf | number | precision | real(?:type)? | scalar | self | single | str | t ) \d* (?:_t)? \b";
 /// The text before a literal. A name in a formula, such as `2/pi`, is not what is defined.
 const BEFORE: &str = r#"(?:
-      (?: ^ | [^\w\[] ) (?P<formula> \w\s?[*/^]\s? )? (?P<defined> [a-z_]\w* ) ["']? (?: [\s:\[\]]+ TYPE )* [\]\s]*
+      (?: ^ | [^\w\[] ) (?P<formula> [\w)]+ \x20? [-+*/^?] \x20? | (?: 2 | half | two | of | over ) \x20 )?
+      (?P<defined> [a-z_]\w* ) ["']? (?: [\s:\[\]]+ TYPE )* [\]\s]*
       (?: = | := | <-\s | => | : )
     | \#\s*define \s+ (?P<macro> \w+ ) \s
     | (?: (?: \b|_ ) (?: def\w* | const(?:expr|ant)? | data | equ | fn | TYPE ) [\s(*+]+ )+
@@ -19,8 +20,8 @@ const BEFORE: &str = r#"(?:
       | (?: new\s+ )? (?: [\w.:]* (?: cast | const | from | lit | parse | (?:\b|_) TYPE ) [\w.:<>!\x20]* )? [({] )* )
     [-+]? $"#;
 /// The text after a literal that is the whole of a value.
-const AFTER: &str =
-    r#"^ (?P<closers> [\s"')}l]* ) (?: /?\.?\s*$ | [;,\#!%] | // | /\* | -- | \(\* | as\s )"#;
+const AFTER: &str = r#"^ (?P<closers> [\s"')}l]* )
+    (?: /?\.?\s*$ | [;,\#!%] | // | /\* | -- | \(\* | as\s | \.(?: unwrap | expect | into | parse ) )"#;
 /// The names of what a test computes, or holds that against.
 const RESULT: &str = r"expect | (?:^|_) (?: actual | answer | approx | computed | desired | got | ref | res | result | want ) \d* (?:_|$)";
 

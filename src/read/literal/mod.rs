@@ -129,12 +129,9 @@ pub fn read<T>(
         if is_last {
             return Ok(Some(found));
         }
-        // A cut before ASCII other than a line feed splits no character and no line end.
-        let cut = code[..to - BLOCK]
-            .iter()
-            .rposition(|byte| byte.is_ascii_graphic())
-            .unwrap_or(0)
-            .max((to - BLOCK) / 2);
+        // The cut splits no character, and no line end of two.
+        let is_between = |&at: &usize| code[at] != b'\n' && code[at] & 0xc0 != 0x80;
+        let cut = (to - BLOCK - 4..to - BLOCK).rfind(is_between).unwrap_or(to - BLOCK - 1);
         place = advanced(place, &code[counted.min(cut)..cut]);
         (from, counted) = (to - cut, counted.saturating_sub(cut));
         code.drain(..cut);

@@ -49,10 +49,13 @@ fn names_are_found_in_many_languages() {
     );
     bindings(
         "if (pi == @) {|pi >= @|pi *= @;|pi = @ / 2;|pi = sqrt(@);|pi = {@, 2};|pi = [@]|a[pi] = @;|\
-         assert_close(pi, @);|test(f64::consts::PI, @);|pi is about @|sqrt(pi) = @|x = a ? pi : @;",
+         assert_close(pi, @);|test(f64::consts::PI, @);|pi is about @|sqrt(pi) = @",
         Binding::Unbound,
     );
-    bindings("// 4/pi = @", Binding::Defines(String::new()));
+    bindings(
+        "// 180/pi = @|x = a ? pi : @;|half-pi: @;|# 2 pi = @",
+        Binding::Defines(String::new()),
+    );
 }
 
 #[test]

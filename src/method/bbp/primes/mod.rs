@@ -14,8 +14,9 @@
 //!
 //! The series may all be over an odd v. Its primes divide every term, and go with the small ones.
 //!
-//! Time: n log log n for the sieve, and about n / log n powers. Memory: a segment of the sieve.
+//! Time: n log log n for the sieve, and about n / log n powers. Memory: a stretch of the sieve.
 
+mod cut;
 mod large;
 mod powers;
 #[cfg(test)]
@@ -23,21 +24,23 @@ mod tests;
 mod walked;
 
 use super::terms::{self, Divided};
-use super::{Shift, Stage, Stages, Summation, piece};
+use super::{Shift, Stages, Summation};
 use crate::arith::lanes::LANE_LIMIT;
 use crate::arith::residues::BATCH;
-use crate::arith::sieve::Sieve;
+use crate::arith::sieve::{SEGMENT_SPAN, Sieve};
 use crate::arith::simd::Backend;
 use crate::arith::sum::Sum;
 use crate::arith::word::remove_factor;
 use crate::constant::combination::MAX_DIVISOR;
 use crate::constant::geometric::Geometric;
 use anyhow::{Context, Result, ensure};
+use cut::Bands;
 use std::ops::Range;
 use std::sync::{Arc, OnceLock};
 
-/// Integers whose primes make a unit of [`Small`].
-const SMALL_SPAN: u64 = 256;
+/// The last m. Primes past the lanes go in words, but only those with at most ten terms can. So this is
+/// where a prime with eleven would pass 2^49.
+const LAST_LIMIT: u64 = (large::MOST_TERMS + 1) * LANE_LIMIT;
 
 /// The start of one series: its terms a(m)/m for m up to `last`.
 #[derive(Clone, Copy)]
@@ -71,7 +74,12 @@ struct Formula<'a> {
     divisor: u64,
     divisor_prime: u64,
     backend: Backend,
+    /// The largest prime that goes in a lane. Only tests lower it.
+    lane_limit: u64,
+    /// The integers that are sieved at a time.
+    stretch: u64,
     sieve: OnceLock<Sieve>,
+    tables: OnceLock<large::Tables>,
 }
 
 impl<'a> Formula<'a> {
@@ -83,7 +91,10 @@ impl<'a> Formula<'a> {
         let mut logarithms = Vec::new();
         for series in all {
             let largest = series.largest_radix(terms_of(all, series, terms));
-            ensure!(largest <= LANE_LIMIT, "its denominators would pass 2^49");
+            ensure!(
+                largest <= LAST_LIMIT.min((1 << 63) / divisor),
+                "its denominators would be too large"
+            );
             let last = series.largest_radix(modular_terms(all, series, shift, terms));
             logarithms.push(Logarithm { series, last, shift: (series.shift - least) as u64 });
         }
@@ -97,7 +108,10 @@ impl<'a> Formula<'a> {
                 .rfind(|&p| divisor % p == 0 && primal::is_prime(p))
                 .unwrap_or(1),
             backend: Backend::chosen(),
+            lane_limit: LANE_LIMIT,
+            stretch: SEGMENT_SPAN,
             sieve: OnceLock::new(),
+            tables: OnceLock::new(),
         })
     }
 
@@ -111,17 +125,53 @@ impl<'a> Formula<'a> {
         self.logarithms.iter().map(|logarithm| logarithm.last).max().unwrap_or(0)
     }
 
-    /// Primes before this repeat their terms so often that one period of them is cheaper.
-    fn first_walked(&self) -> u64 {
-        (self.last().isqrt() / 8).max(5).max(self.divisor_prime + 1)
+    /// The smallest primes, and all that have a higher power.
+    fn small(&self) -> Range<u64> {
+        3..(self.last().isqrt() + 1).max(self.walked().start)
     }
 
-    fn first_large(&self) -> u64 {
-        (self.last() / (large::MOST_TERMS + 1)).max(large::MOST_TERMS).max(self.divisor_prime) + 1
+    /// The primes with a longer sum than the large ones have. Those before repeat their terms so often
+    /// that one period of them is cheaper.
+    fn walked(&self) -> Range<u64> {
+        (self.last().isqrt() / 8).max(5).max(self.divisor_prime + 1)..self.large().start
+    }
+
+    /// Nine primes in ten.
+    fn large(&self) -> Range<u64> {
+        let before =
+            (self.last() / (large::MOST_TERMS + 1)).max(large::MOST_TERMS).max(self.divisor_prime);
+        before + 1..before.max(self.last()) + 1
     }
 
     fn batches(&self, range: Range<u64>, each: impl FnMut(&[u64])) {
-        self.sieve.get_or_init(|| Sieve::new(self.last())).batches(range, BATCH, each);
+        self.sieve
+            .get_or_init(|| Sieve::new(self.last(), self.stretch))
+            .batches(range, BATCH, each);
+    }
+
+    fn add_small(&self, range: Range<u64>, sum: &mut Sum) {
+        for p in range.filter(|&p| primal::is_prime(p)) {
+            let is_walked = p >= self.walked().start;
+            let in_divisor = p.pow(remove_factor(self.divisor, p).0);
+            let first = if in_divisor > 1 { 1 } else { p };
+            let powers = std::iter::successors(Some(first), |power| power.checked_mul(p));
+            for power in powers.take_while(|&power| power <= self.last()).skip(is_walked.into()) {
+                // This is at most N v, and so at most 2^63.
+                let modulus = power * in_divisor;
+                sum.add_word_fraction(powers::numerator(self, p, power, modulus), modulus);
+            }
+        }
+    }
+
+    fn add_walked(&self, range: Range<u64>, slice: (u64, u64), sum: &mut Sum) {
+        let mut lanes = walked::Lanes::new(self);
+        self.batches(range, |primes| lanes.add(primes, slice, sum));
+    }
+
+    fn add_large(&self, range: Range<u64>, sum: &mut Sum) {
+        let mut lanes =
+            large::Lanes::new(self, self.tables.get_or_init(|| large::Tables::new(self)));
+        self.batches(range, |primes| lanes.add(primes, sum));
     }
 }
 
@@ -136,104 +186,32 @@ pub fn accuracy(formula: &[Geometric], terms: u64) -> f64 {
     each.fold(f64::INFINITY, f64::min) - (formula.len() - 1) as f64
 }
 
-/// The terms that B^n leaves with no 2 below, though m may hold up to 49 of them.
+/// The terms that B^n leaves with no 2 below, though m may hold as many as it has bits, and 49 at least.
 pub fn modular_terms(formula: &[Geometric], series: &Geometric, shift: Shift, terms: u64) -> u64 {
-    terms::modular_terms(series, shift, LANE_LIMIT.ilog2()).min(terms_of(formula, series, terms))
+    let terms = terms_of(formula, series, terms);
+    terms::modular_terms(series, shift, series.largest_radix(terms).max(LANE_LIMIT).ilog2())
+        .min(terms)
 }
 
-/// A unit of the large primes is `span` integers.
-pub fn stages(all: &[Geometric], shift: Shift, summation: Summation) -> Result<Stages<'_>> {
+/// A unit of the large primes is `span` integers. If the cut `is_even`, all others take about as long.
+pub fn stages(
+    all: &[Geometric],
+    shift: Shift,
+    summation: Summation,
+    is_even: bool,
+) -> Result<Stages<'_>> {
     let Summation { terms, span, .. } = summation;
-    let formula = Arc::new(Formula::new(all, shift, terms)?);
-    let mut stages: Stages = vec![
-        Box::new(Walked::new(formula.clone())),
-        Box::new(Small(formula.clone())),
-        Box::new(Large { formula, span, tables: OnceLock::new() }),
-    ];
+    let stretch = if is_even { span } else { SEGMENT_SPAN };
+    let formula = Arc::new(Formula { stretch, ..Formula::new(all, shift, terms)? });
+    let mut stages = Stages::new();
+    if is_even {
+        stages.push(Box::new(Bands::evenly(&formula, span)));
+    } else {
+        stages.extend(Bands::by_kind(&formula, span).map(|bands| Box::new(bands) as _));
+    }
     for series in all {
         let (first, end) = (modular_terms(all, series, shift, terms), terms_of(all, series, terms));
         stages.push(Box::new(Divided { series, exponent: shift.twos() as i64, first, end }));
     }
     Ok(stages)
-}
-
-/// The primes with a longer sum than [`Large`] takes.
-struct Walked<'a> {
-    formula: Arc<Formula<'a>>,
-    /// A smaller prime has more terms, so units grow with their primes, from about one batch.
-    edges: Vec<u64>,
-}
-
-impl<'a> Walked<'a> {
-    fn new(formula: Arc<Formula<'a>>) -> Self {
-        let end = formula.first_large();
-        let next = |&edge: &u64| (edge < end).then(|| end.min(edge + (edge / 256).max(4096)));
-        Self { edges: std::iter::successors(Some(formula.first_walked()), next).collect(), formula }
-    }
-}
-
-impl Stage for Walked<'_> {
-    fn units(&self) -> u64 {
-        self.edges.len() as u64 - 1
-    }
-
-    fn add(&self, unit: u64, sum: &mut Sum) {
-        let mut lanes = walked::Lanes::new(&self.formula);
-        let range = self.edges[unit as usize]..self.edges[unit as usize + 1];
-        self.formula.batches(range, |primes| lanes.add(primes, sum));
-    }
-}
-
-/// The smallest primes, and the higher powers of all.
-struct Small<'a>(Arc<Formula<'a>>);
-
-impl Small<'_> {
-    fn range(&self) -> Range<u64> {
-        3..(self.0.last().isqrt() + 1).max(self.0.first_walked())
-    }
-}
-
-impl Stage for Small<'_> {
-    fn units(&self) -> u64 {
-        (self.range().end - self.range().start).div_ceil(SMALL_SPAN)
-    }
-
-    fn add(&self, unit: u64, sum: &mut Sum) {
-        for p in piece(self.range(), SMALL_SPAN, unit).filter(|&p| primal::is_prime(p)) {
-            let is_walked = p >= self.0.first_walked();
-            let in_divisor = p.pow(remove_factor(self.0.divisor, p).0);
-            let first = if in_divisor > 1 { 1 } else { p };
-            let powers = std::iter::successors(Some(first), |power| power.checked_mul(p));
-            for power in powers.take_while(|&power| power <= self.0.last()).skip(is_walked.into()) {
-                // This is at most 2^49 * 2^14.
-                let modulus = power * in_divisor;
-                sum.add_word_fraction(powers::numerator(&self.0, p, power, modulus), modulus);
-            }
-        }
-    }
-}
-
-/// Nine primes in ten.
-struct Large<'a> {
-    formula: Arc<Formula<'a>>,
-    span: u64,
-    tables: OnceLock<large::Tables>,
-}
-
-impl Large<'_> {
-    fn range(&self) -> Range<u64> {
-        self.formula.first_large()..self.formula.first_large().max(self.formula.last() + 1)
-    }
-}
-
-impl Stage for Large<'_> {
-    fn units(&self) -> u64 {
-        (self.range().end - self.range().start).div_ceil(self.span)
-    }
-
-    fn add(&self, unit: u64, sum: &mut Sum) {
-        let tables = self.tables.get_or_init(|| large::Tables::new(&self.formula));
-        let mut lanes = large::Lanes::new(&self.formula, tables);
-        self.formula.batches(piece(self.range(), self.span, unit), |primes| lanes.add(primes, sum));
-    }
 }
