@@ -63,7 +63,7 @@ def heights(full: bool) -> None:
 def sieve(_full: bool) -> None:
     """Both only count the primes."""
     heading("The sieve on one thread, in ns for each integer", "Near", "nthdigit", "primesieve")
-    ours = subprocess.check_output(["cargo", "bench", "--quiet", "--bench", "kernels", "--", "sieve"], cwd=ROOT, text=True)
+    ours = subprocess.check_output(["cargo", "bench", "--quiet", "--bench", "kernels", "--", "sieve"], cwd=ROOT, text=True, stderr=subprocess.DEVNULL)
     for height in (10**9, 10**11, 10**13, 7 * 10**14):
         median, unit = re.findall(rf" {height} .*?│.*?│ *([\d.]+) (m?s)", ours)[0]
         theirs = measure(["primesieve", str(height), "--dist=2e9", "--threads=1", "--quiet"]).seconds
