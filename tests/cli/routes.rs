@@ -91,8 +91,5 @@ fn more_shards_never_change_the_plan() {
 #[test]
 fn the_published_record_position_is_within_the_limits_and_the_least_budget() {
     let plan = json("hash pi 830482023764 -b 16 -m 8M -t 2 --plan");
-    assert_eq!(
-        (&plan["parameters"]["method"], &plan["threads"]),
-        (&"bbp-sum".into(), &2.into())
-    );
+    assert_eq!((&plan["parameters"]["method"], &plan["threads"]), (&"bbp-sum".into(), &2.into()));
 }

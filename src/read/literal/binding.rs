@@ -7,21 +7,22 @@ use regex::bytes::{Regex, RegexBuilder};
 /// A word that may stand between a name and its value.
 const TYPE: &str = r"(?: as | (?:big)?decimal | const(?:ant)? | double | f | final | (?:long_|\w{0,2})float | fp
     | long | mpf | number | precision | real(?:type)? | scalar | self | single | str | t ) \d* (?:_t)? \b";
-/// The text before a literal. A name in a formula, such as `2/pi`, is not what is defined.
+/// The text before a literal, with π in UTF-8. A name in a formula, such as `2/pi`, is not what is defined.
 const BEFORE: &str = r#"(?:
-      (?: ^ | [^\w\[] ) (?P<formula> [\w)]+ \x20? [-+*/^?] \x20? | (?: 2 | half | two | of | over ) \x20 )?
-      (?P<defined> [a-z_]\w* ) ["']? (?: [\s:\[\]]+ TYPE )* [\]\s]*
+      (?: ^ | [^\w\[] ) (?P<formula> [\w)]+ \x20? [-+*/^?] \x20? | (?: 2 | half | two | of | over ) \x20
+      | [\x80-\xff]+ )? (?P<defined> [a-z_]\w* | \xcf\x80 ) ["']? (?: [\s:\[\]]+ TYPE )* [\]\s]*
       (?: = | := | <-\s | => | : )
     | \#\s*define \s+ (?P<macro> \w+ ) \s
-    | (?: (?: \b|_ ) (?: def\w* | const(?:expr|ant)? | data | equ | fn | TYPE ) [\s(*+]+ )+
+    | (?: (?: \b|_ ) (?: def\w* | const(?:expr|ant)? | data | equ | fn | set | TYPE ) [\s(*+]+ )+
       (?P<declared> [a-z_]\w* ) (?: [\s,()*+/:>-] | \{\s | \b (?: return | TYPE ) )*?
+    | (?: @ | \b name=" ) (?P<tagged> \w+ ) (?: \x20 | "\s+ value= )
     | \b (?P<label> \w+ ) :? \s+ (?: equ | dd | dq ) \s
     ) (?P<around> (?: [\s\\"'] | \( (?: \s* TYPE )+ \)
       | (?: new\s+ )? (?: [\w.:]* (?: cast | const | from | lit | parse | (?:\b|_) TYPE ) [\w.:<>!\x20]* )? [({] )* )
     [-+]? $"#;
 /// The text after a literal that is the whole of a value.
 const AFTER: &str = r#"^ (?P<closers> [\s"')}l]* )
-    (?: /?\.?\s*$ | [;,\#!%] | // | /\* | -- | \(\* | as\s | \.(?: unwrap | expect | into | parse ) )"#;
+    (?: /?\.?\s*$ | [;,\#!%] | /[/*>] | -- | \(\* | (?:as|in)\b | \.(?: unwrap | expect | into | parse ) )"#;
 /// The names of what a test computes, or holds that against.
 const RESULT: &str = r"expect | (?:^|_) (?: actual | answer | approx | computed | desired | got | ref | res | result | want ) \d* (?:_|$)";
 
@@ -54,13 +55,16 @@ impl Binding {
             let brackets = count(&start["around"], b"({") - count(&start["around"], b")");
             // A comma inside those brackets makes it the first of several.
             let is_whole = count(&end["closers"], b")}") >= brackets || !end[0].ends_with(b",");
-            let name =
-                |group: &str| Some(String::from_utf8_lossy(start.name(group)?.as_bytes()).into());
+            let name = |group: &str| {
+                Some(String::from_utf8_lossy(start.name(group)?.as_bytes()).replace('π', "pi"))
+            };
             match (name("formula"), name("defined").or(name("macro"))) {
                 _ if !is_whole => None,
                 (Some(_), _) => Some(Self::Defines(String::new())),
                 (None, Some(name)) => Some(Self::Defines(name)),
-                (None, None) => name("declared").or(name("label")).map(Self::Follows),
+                (None, None) => {
+                    name("declared").or(name("tagged")).or(name("label")).map(Self::Follows)
+                }
             }
         });
         bound.flatten().unwrap_or(Self::Unbound)

@@ -39,12 +39,12 @@ fn names_are_found_in_many_languages() {
          pi <- @|real(8), parameter :: pi = @_dp|parameter (e=2, pi=@d0, x=1)|{\"pi\": \"@\",|pi: @|\
          pi : constant Long_Float := @;|Const pi As Double = @|self.pi = Decimal('@')|'pi' => @,|\
          T pi =\n  static_cast<long double>(@L);|pi = (float) @;|pi = new BigDecimal(\"@\");|\
-         pi: Final[float] = @  # x|double pi = @l;|const pi = T::from_f64(@).unwrap();|pi = -@",
+         pi: Final[float] = @  # x|double pi = @l;|const pi = T::from_f64(@).unwrap();|pi = -@|π = @|let pi = @ in",
         Binding::Defines("pi".into()),
     );
     bindings(
         "constexpr double pi{@};|fn pi() -> f64 { @ }|static T pi() { return T(@); }|(define pi @)|\
-         (defconstant +pi+ @d0)|      DATA pi /@/|pi dq @|DEFINE_CONSTANT(pi, @, \"x\")|def pi():\n  return @",
+         (defconstant +pi+ @d0)|      DATA pi /@/|pi dq @|set(pi @)|<c name=\"pi\" value=\"@\"/>|DEFINE_CONSTANT(pi, @, \"x\")|def pi():\n  return @",
         Binding::Follows("pi".into()),
     );
     bindings(
@@ -53,7 +53,7 @@ fn names_are_found_in_many_languages() {
         Binding::Unbound,
     );
     bindings(
-        "// 180/pi = @|x = a ? pi : @;|half-pi: @;|# 2 pi = @",
+        "// 180/pi = @|x = a ? pi : @;|half-pi: @;|# 2 pi = @|# √π = @",
         Binding::Defines(String::new()),
     );
 }
