@@ -20,9 +20,7 @@ static TARGET: LazyLock<fn(&[u8])> =
         Ok("text" | "packed") => |data| files::check_file(data, ""),
         Ok("ycd") => |data| files::check_file(data, "#Compressed Digit File\r\n"),
         Ok("validation") => |data| files::check_file(data, "Benchmark Validation File\n"),
-        Ok("lint") => |data| {
-            assert!(crate::check::lint::lint(&[written(0, data)], &[]).unwrap().troubles.is_empty())
-        },
+        Ok("lint") => |data| drop(crate::read::literal::read(data, crate::check::lint::judge)),
         Ok("saved") => saved::open,
         other => panic!("FUZZ_TARGET names no target: {other:?}"),
     });

@@ -102,12 +102,14 @@ pub fn lint(paths: &[PathBuf], patterns: &[String]) -> Result<Lint> {
     Ok(lint)
 }
 
+/// The typo that a literal is, if any.
+pub fn judge(literal: Literal) -> Option<Typo> {
+    TYPOS.with(|typos| typos.find(&literal)).filter(|_| !literal.binding.is_result())
+}
+
 fn findings(entry: &DirEntry) -> Result<Option<Vec<Finding>>> {
     let path = if entry.is_stdin() { Path::new("-") } else { entry.path() };
     let name = read::name(path.strip_prefix(".").unwrap_or(path));
-    let judge = |literal: Literal| {
-        TYPOS.with(|typos| typos.find(&literal)).filter(|_| !literal.binding.is_result())
-    };
     let found = match entry.is_stdin() {
         true => literal::read(io::stdin(), judge),
         false => File::open(path).and_then(|file| literal::read(file, judge)),
