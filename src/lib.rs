@@ -29,6 +29,7 @@ mod request;
 mod run;
 #[cfg(test)]
 mod testing;
+mod wording;
 
 pub use method::Method;
 pub use request::Request;

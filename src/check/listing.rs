@@ -8,6 +8,7 @@ use super::compare::Mismatch;
 use super::validation::Validation;
 use crate::read::ledger::LeftOut;
 use crate::read::source::Place;
+use crate::wording::counted;
 
 /// The verdict on one number.
 #[derive(Clone, Debug, Serialize)]
@@ -72,21 +73,18 @@ impl Entry {
 
     /// "match, 20 digits"
     pub fn verdict(&self) -> String {
-        let plural = if self.digits == 1 { "" } else { "s" };
+        let digits = counted(self.digits, "digit");
         let base = if self.base == 10 { String::new() } else { format!(" in base {}", self.base) };
         let mut text = match &self.mismatch {
             Some(Mismatch { position, found, truth, .. }) => {
                 format!("mismatch at position {position}{base}: found {found}, true {truth}")
             }
             None if let Some(places) = self.too_short => {
-                format!(
-                    "too short, {} digit{plural}{base}; --places asks for {places}",
-                    self.digits
-                )
+                format!("too short, {digits}{base}; --places asks for {places}")
             }
             None if !self.is_match => format!("mismatch{base}"),
-            None if self.whole => format!("match, {} digit{plural}{base}", self.digits),
-            None => format!("match (spot check) among {} digit{plural}{base}", self.digits),
+            None if self.whole => format!("match, {digits}{base}"),
+            None => format!("match (spot check) among {digits}{base}"),
         };
         self.notes.iter().chain(&self.hint).for_each(|remark| text += &format!("; {remark}"));
         text
@@ -142,8 +140,6 @@ impl Display for Listing {
                 .for_each(|own| own.file = None);
             writeln!(f, "left out: {left_out}")?;
         }
-        let counted =
-            |count: u64, what| format!("{count} {what}{}", if count == 1 { "" } else { "s" });
         let wrong = self.numbers.iter().filter(|entry| !entry.is_match).count();
         let verdict = match (wrong, self.is_match) {
             (1.., _) => "mismatch",

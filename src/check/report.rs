@@ -11,6 +11,7 @@ use super::listing::Entry;
 use super::step::Route;
 use crate::read::ledger::{Balanced, LeftOut};
 use crate::read::source::{Contents, Coverage, Place, Span};
+use crate::wording::counted;
 
 /// Digits that agree with the truth are a match only if no other digit of their file was lost.
 pub enum Verdict {
@@ -245,8 +246,7 @@ impl Report {
 impl Display for Report {
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
         self.write_verdict(f)?;
-        let plural = if self.digits == 1 { "" } else { "s" };
-        write!(f, "\n  holds:    {} digit{plural} after the point", self.digits)?;
+        write!(f, "\n  holds:    {} after the point", counted(self.digits, "digit"))?;
         if self.digits < self.positions.count() {
             write!(f, ", among positions {}", self.positions)?;
         } else if self.positions.from > 1 {

@@ -1,17 +1,16 @@
 //! `nthdigit lint`: prints each mistyped constant, and one line to sum up.
 
 use super::args::{Format, LintArgs};
-use super::output::{note, print, print_report};
-use super::{Verdict, inert, is_closed_pipe};
+use super::output::{print, print_report};
+use super::{Verdict, conclude, inert};
 use crate::check::at_line_start;
 use crate::check::lint::{Finding, lint};
 use crate::read::literal::typos::Typo;
-use anyhow::{Result, bail};
+use crate::wording::counted;
+use anyhow::Result;
 
 pub fn run(args: &LintArgs) -> Result<Verdict> {
     let lint = lint(&args.paths, &args.exclude)?;
-    let counted =
-        |count: u64, what: &str| format!("{count} {what}{}", if count == 1 { "" } else { "s" });
     let summary = format!(
         "{} in {}\n",
         counted(lint.findings.len() as u64, "finding"),
@@ -24,12 +23,7 @@ pub fn run(args: &LintArgs) -> Result<Verdict> {
         Format::Text => print_report(&lines(plain), false),
         Format::Github => print(lines(annotation)),
     };
-    printed.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;
-    if let Some((last, others)) = lint.troubles.split_last() {
-        others.iter().for_each(note);
-        bail!("{last}");
-    }
-    Ok(if lint.findings.is_empty() { Verdict::Good } else { Verdict::Mismatch })
+    conclude(printed, &lint.troubles, lint.findings.is_empty())
 }
 
 fn message(Typo { constant, found, right, position, instead, .. }: &Typo) -> String {

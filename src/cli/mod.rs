@@ -108,6 +108,16 @@ fn shield_expression(argument: OsString) -> OsString {
     }
 }
 
+/// Ends a command that has `printed` a report on some files. A closed pipe changes no verdict.
+fn conclude(printed: Result<()>, troubles: &[String], is_good: bool) -> Result<Verdict> {
+    printed.or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;
+    if let Some((last, others)) = troubles.split_last() {
+        others.iter().for_each(output::note);
+        anyhow::bail!("{last}");
+    }
+    Ok(if is_good { Verdict::Good } else { Verdict::Mismatch })
+}
+
 /// The reader has seen enough, as `head` does. That is no trouble.
 fn is_closed_pipe(error: &anyhow::Error) -> bool {
     error

@@ -87,15 +87,6 @@ impl Planner<'_> {
                 others.join(", ")
             );
         }
-        if window.is_far() && self.candidates(window, guard_bits).is_empty() {
-            bail!(
-                "{name} in base {} is past the limit of {} at position {}: that is 10^13. Only `bbp` by \
-                 primes goes on to 10^15, for pi and sums of logarithms in bases 2, 4, 8, 16 and 32",
-                window.base,
-                self.method.map_or("its methods", Method::name),
-                window.position + window.count - 1
-            );
-        }
         if self.expanding == Expanding::Never
             && (self.method == Some(Method::Expand) || !self.constant.is_sum)
         {
@@ -106,7 +97,7 @@ impl Planner<'_> {
         // `bbp` divides with no loss. A plan with shorter units might end a shard sooner, but only by
         // doing more work in all.
         if self.shards > 1
-            && self.allows(Method::Bbp, window.base)
+            && self.allows(Method::Bbp, window)
             && let Ok(whole) = (Self { shards: 1, ..*self }).choose(window, guard_bits)
             && whole.parameters.method() == Method::Bbp
         {
@@ -125,6 +116,13 @@ impl Planner<'_> {
             let (method, position) = (self.method.map_or("any method", Method::name), window.position);
             match self.least_bytes(&plans) {
                 Some(bytes) => TooSmall::error(format!("for {method}: {name} at position {position}"), bytes),
+                None if window.is_far() => anyhow!(
+                    "{name} in base {} is past the limit of {} at position {}: that is 10^13. Only `bbp` by \
+                     primes goes on to 10^15, for pi and sums of logarithms in bases 2, 4, 8, 16 and 32",
+                    window.base,
+                    self.method.map_or("its methods", Method::name),
+                    window.position + window.count - 1
+                ),
                 None => anyhow!(
                     "{name} at position {position} is past the limit of {method}: its denominators would outgrow 2^49"
                 ),
@@ -175,9 +173,7 @@ impl Planner<'_> {
             accuracy: window.bits(window.position - 1) + target as f64 + 1.0,
         };
         let mut plans = Vec::new();
-        for (series, binomial) in
-            self.constant.binomial.iter().enumerate().filter(|_| !window.is_far())
-        {
+        for (series, binomial) in self.constant.binomial.iter().enumerate() {
             let terms = goal.least(|terms| binomial.accuracy(terms));
             let bound = binomial.sieve_bound(terms) as f64;
             let summation = |span: u64| Summation { series, terms, span };
@@ -190,17 +186,15 @@ impl Planner<'_> {
                 ),
             );
         }
-        if self.allows(Method::Bbp, window.base) {
+        if self.allows(Method::Bbp, window) {
             self.add_bbp(&goal, &mut plans);
         }
         plans.retain(|plan| {
-            self.allows(plan.parameters.method(), window.base)
-                && plan.prepare(self.constant).is_ok()
+            self.allows(plan.parameters.method(), window) && plan.prepare(self.constant).is_ok()
         });
-        if window.is_far() {
-            return plans;
-        }
-        if let Some(series) = self.constant.alternating {
+        if let Some(series) = self.constant.alternating
+            && (self.allows(Method::Gourdon, window) || self.allows(Method::Tree, window))
+        {
             let ratios = (-2..=44).map(|step| libm::exp2(f64::from(step) / 2.0));
             for ratio in [0.0].into_iter().chain(ratios) {
                 self.add_accelerated(&goal, series, ratio, &mut plans);
@@ -208,14 +202,16 @@ impl Planner<'_> {
         }
         // Where there is an alternating series, `tree` is faster, and plans need not wait for this.
         let is_wanted = self.method.is_some() || self.constant.alternating.is_none();
-        if is_wanted && self.allows(Method::Blocks, window.base) {
+        if is_wanted && self.allows(Method::Blocks, window) {
             self.add_blocks(&goal, &mut plans);
         }
         plans
     }
 
-    fn allows(&self, method: Method, base: u32) -> bool {
-        self.method.is_none_or(|forced| forced == method) && method.serves(self.constant, base)
+    fn allows(&self, method: Method, window: Window) -> bool {
+        self.method.is_none_or(|forced| forced == method)
+            && method.serves(self.constant, window.base)
+            && (method == Method::Bbp || !window.is_far())
     }
 
     /// Adds plans with K = `ratio` N.
@@ -239,7 +235,7 @@ impl Planner<'_> {
         };
         let by_primes = problem.splits_by_primes();
 
-        if self.allows(Method::Gourdon, goal.window.base) {
+        if self.allows(Method::Gourdon, goal.window) {
             if by_primes {
                 plans.push(plan(
                     Parameters::Gourdon,
@@ -251,7 +247,7 @@ impl Planner<'_> {
                 plans.push(plan(Parameters::Gourdon, lanes, Tail::Whole, 64));
             }
         }
-        if self.allows(Method::Tree, goal.window.base) {
+        if self.allows(Method::Tree, goal.window) {
             let tail = if by_primes { Tail::Primes } else { Tail::Whole };
             for limbs in transform_lengths() {
                 let steps = |bits: f64| (limbs * 64.0 / bits) as u64 + 1;

@@ -1,5 +1,6 @@
 //! The accounts that every digit of a text goes to, and the proof that they are complete.
 
+use crate::wording::counted;
 use std::fmt::{self, Display, Formatter};
 
 use serde::Serialize;
@@ -138,7 +139,7 @@ impl LeftOut {
 impl Display for LeftOut {
     /// "9 digits: 4 in counts, first at line 2, column 1; 5 in prose, first at line 9, column 7"
     fn fmt(&self, f: &mut Formatter<'_>) -> fmt::Result {
-        write!(f, "{} digit{}", self.digits, if self.digits == 1 { "" } else { "s" })?;
+        f.write_str(&counted(self.digits, "digit"))?;
         for (index, Account { reason, digits, file, line, column }) in
             self.reasons.iter().enumerate()
         {

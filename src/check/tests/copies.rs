@@ -164,3 +164,11 @@ fn another_known_value_is_never_blamed() {
     assert_eq!(pi.check(format!("{e}\nPI = 3.14159")).unwrap().digits, 5);
     assert_trouble(pi.check(format!("{e}\nN = 7")), "no number in it is like fake0");
 }
+
+#[test]
+fn a_lookalike_of_a_copy_is_blamed_after_any_number_of_others() {
+    let (values, others) = ([Fake::pi(), rival()], "f(2.718281928459045);\n".repeat(300));
+    let text = format!("pi = 3.{}\n{others}g(3.141592753589793);\n", values[0].decimals(23));
+    let mismatch = listing(&values, &[&text]).unwrap().mismatch.unwrap();
+    assert_eq!((mismatch.place.line, mismatch.position), (Some(302), 7));
+}

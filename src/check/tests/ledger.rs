@@ -163,3 +163,13 @@ fn a_file_that_grows_while_it_is_read_gets_a_note() {
         check(std::slice::from_ref(&path), Subject::Named(&pi), &Options::default(), &means);
     assert!(report.unwrap().to_string().contains("grew from 102 to 152 bytes"));
 }
+
+#[test]
+fn a_remark_below_the_rows_of_a_log_is_no_row() {
+    let pi = Fake::pi();
+    let rows = wrapped(&pi.decimals(150), 50, "\nINFO ");
+    for remark in ["INFO done 1234", "Elapsed: 1234", "[12:00:02] exit 100"] {
+        let report = pi.check(format!("INFO 3.{rows}\n{remark}\n")).unwrap();
+        assert!(report.is_match() && report.digits == 150, "{report}");
+    }
+}

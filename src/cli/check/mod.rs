@@ -4,7 +4,7 @@ mod notices;
 
 use super::args::CheckArgs;
 use super::output::{note, note_sign, print_report};
-use super::{Verdict, is_closed_pipe};
+use super::{Verdict, conclude};
 use crate::arith::scratch::Scratch;
 use crate::check::{self, Extractor, Options, Reference, Subject, Watch, library};
 use crate::constant::Constant;
@@ -73,13 +73,7 @@ pub fn run(args: &CheckArgs) -> Result<Verdict> {
     }
     let report = check::check(&files, subject, &options, &means)?;
     let text = if args.common.json { serde_json::to_string(&report)? } else { report.to_string() };
-    print_report(&(text + "\n"), args.common.json)
-        .or_else(|error| if is_closed_pipe(&error) { Ok(()) } else { Err(error) })?;
-    if let Some((last, others)) = report.troubles().split_last() {
-        others.iter().for_each(note);
-        bail!("{last}");
-    }
-    Ok(if report.is_match() { Verdict::Good } else { Verdict::Mismatch })
+    conclude(print_report(&(text + "\n"), args.common.json), &report.troubles(), report.is_match())
 }
 
 /// A first argument that is a constant stays one, even beside a file of that name.

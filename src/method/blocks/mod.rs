@@ -24,6 +24,7 @@ use super::shelf::Shelf;
 use super::{Shift, Stage, Stages, accelerated_stages, add_offset};
 use crate::arith::sum::Sum;
 use crate::constant::expression::Expression;
+use crate::wording::counted;
 use anyhow::{Context, Result, ensure};
 use malachite_q::Rational;
 use primes::Terms;
@@ -145,9 +146,8 @@ impl fmt::Display for Parts {
         let lengths = self.series.iter().map(|series| series.terms.count);
         let terms: u64 = lengths.chain(self.roots.iter().map(|root| root.terms + 1)).sum();
         let (series, units) = (self.series.len() + self.roots.len(), self.own_units());
-        let plural = if units == 1 { "" } else { "s" };
         let own = (series > 0)
-            .then(|| format!("{terms} terms of {series} series, in {units} unit{plural}"));
+            .then(|| format!("{terms} terms of {series} series, in {}", counted(units, "unit")));
         let accelerated = self.accelerated.first().map(|(problem, _)| {
             let (count, head, weights) =
                 (self.accelerated.len(), problem.head_terms, problem.weights);

@@ -33,9 +33,7 @@ impl Planner<'_> {
         let columns = Plan::columns_for(Plan::target_bits(&window, guard_bits), 0.0);
         let (parameters, modulus) = (Parameters::Expand { more_bits }, self.modulus);
         let plan = Plan { window, guard_bits, columns, parameters, modulus };
-        let is_allowed = self.expanding != Expanding::Never
-            && !window.is_far()
-            && self.allows(Method::Expand, window.base);
+        let is_allowed = self.expanding != Expanding::Never && self.allows(Method::Expand, window);
         is_allowed.then(|| plan.prepare(self.constant).map(|_| plan))
     }
 

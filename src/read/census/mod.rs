@@ -40,10 +40,11 @@ use super::text::damage::Damage;
 use super::text::lines::Text;
 use super::text::window::{Bookmark, Window};
 use super::text::{FEW, start};
+use crate::wording::counted;
 use digits::TextNumber;
 use number::Number;
 use others::Other;
-use survey::{Aim, Survey};
+use survey::{Aim, Forced, Survey};
 use table::Table;
 
 /// The bytes of a text, and the numbers in them, that are tried for a hint in each base.
@@ -77,7 +78,8 @@ pub fn open<'a>(input: Input, sought: &'a Sought<'a>, reading: Reading) -> Resul
     {
         return Ok(table);
     }
-    let first = Survey::of(&mut text, sought, reading, Aim::Sought(&[]))?;
+    let none = Forced::default();
+    let first = Survey::of(&mut text, sought, reading, Aim::Sought(&none))?;
     let (forced, hint) = match first.copies.first() {
         Some(copy)
             if sought.name().is_none()
@@ -109,10 +111,10 @@ pub fn open<'a>(input: Input, sought: &'a Sought<'a>, reading: Reading) -> Resul
             else {
                 return no_digits(&mut text, &first);
             };
-            (vec![(place, 0)], hint)
+            (Forced { places: vec![(place, 0)], ..Forced::default() }, hint)
         }
     };
-    let survey = if forced.is_empty() {
+    let survey = if forced == none {
         first
     } else {
         Survey::of(&mut text, sought, reading, Aim::Sought(&forced))?
@@ -201,7 +203,7 @@ fn heads(input: &Input, reading: Reading) -> Result<Vec<Head>> {
 }
 
 /// The proof that no digit was lost, or else the cause in words, with advice.
-fn balance(survey: &Survey, counted: u64, main: &Number) -> Result<Balanced, String> {
+fn balance(survey: &Survey, total: u64, main: &Number) -> Result<Balanced, String> {
     let is_cut = |copy: &&Number| copy.digits() + (FEW as u64) < copy.start.evidence as u64;
     if let Some(Number { place: (line, _), .. }) = survey.copies.iter().find(is_cut) {
         return Err(format!(
@@ -210,7 +212,7 @@ fn balance(survey: &Survey, counted: u64, main: &Number) -> Result<Balanced, Str
         ));
     }
     let (from, to) = (main.place.0, main.follower.so_far.line);
-    survey.ledger.balance(counted).map_err(|imbalance| {
+    survey.ledger.balance(total).map_err(|imbalance| {
         let Imbalance::Unexplained { digits, line, column } = imbalance else {
             return "some digits were not accounted for; this is a fault of the program".into();
         };
@@ -219,10 +221,10 @@ fn balance(survey: &Survey, counted: u64, main: &Number) -> Result<Balanced, Str
             false => format!("give --lines {from}-{to}"),
         };
         format!(
-            "the file is ambiguous: {digits} unexplained digit{}, first at line {line}, column \
+            "the file is ambiguous: {}, first at line {line}, column \
              {column}, could be more of the number that begins on line {from}; if they are no \
              part of it, {advice}",
-            if digits == 1 { "" } else { "s" },
+            counted(digits, "unexplained digit"),
         )
     })
 }

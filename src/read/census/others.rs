@@ -8,6 +8,7 @@ use anyhow::{Result, anyhow, bail};
 
 use super::NoBeginning;
 use super::number::{Number, Place, is_literal, place};
+use super::survey::Forced;
 use crate::read::ledger::{Ledger, Reason};
 use crate::read::likeness::{Head, LEADING};
 use crate::read::sought::{Claim, Sought};
@@ -42,8 +43,8 @@ pub struct Others {
     list: Vec<Other>,
     /// The last one, while the next groups may lengthen it.
     chain: Option<Other>,
-    /// Those with nearly the digits of a value, and nothing else to say that they are meant as it.
-    lookalikes: Vec<(Place, usize)>,
+    /// The values that some literal has nearly the digits of, with nothing else to say that it means one.
+    pub resembled: BTreeSet<usize>,
     pub unrecognised: Unrecognised,
 }
 
@@ -98,10 +99,6 @@ impl Others {
         }
     }
 
-    pub fn add_lookalike(&mut self, place: Place, value: usize) {
-        self.lookalikes.extend((self.lookalikes.len() < MOST).then_some((place, value)));
-    }
-
     pub fn is_chaining(&self) -> bool {
         self.chain.is_some()
     }
@@ -132,9 +129,9 @@ impl Others {
     }
 
     /// Those that are as long as a copy or stand beside one, start like it and are no other known
-    /// value. Each is a copy too, though it goes wrong in its first few digits. So is the lookalike of
-    /// a value that the text has a copy of.
-    pub fn wrong_copies(&self, copies: &[Number], sought: &Sought) -> Vec<(Place, usize)> {
+    /// value. Each is a copy too, though it goes wrong in its first few digits. So is a literal that
+    /// resembles a value that the text has a copy of.
+    pub fn wrong_copies(&self, copies: &[Number], sought: &Sought) -> Forced {
         let values = BTreeSet::from_iter(copies.iter().map(Number::value));
         let tries = (self.unrecognised.count.max(1) * values.len() as u64) as f64;
         let wrong_copy = |other: &Other| {
@@ -147,9 +144,10 @@ impl Others {
             let is_copy = distance * tries * tries < CLOSE && copies.iter().any(is_like);
             (is_copy && !sought.is_rival(&other.head)).then_some((other.place, value))
         };
-        let lookalikes =
-            self.lookalikes.iter().copied().filter(|(_, value)| values.contains(value));
-        lookalikes.chain(self.list.iter().filter_map(wrong_copy)).collect()
+        Forced {
+            places: self.list.iter().filter_map(wrong_copy).collect(),
+            resembled: &self.resembled & &values,
+        }
     }
 
     /// Where no number is plainly the constant: the one that is meant as it, if that is clear.

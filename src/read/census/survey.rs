@@ -1,6 +1,7 @@
 //! Reads a text once from end to end: finds the copies in it, and books every digit in the ledger.
 
 use std::cell::OnceCell;
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use anyhow::{Result, bail, ensure};
@@ -33,10 +34,18 @@ const PATIENCE: u64 = 20_000;
 /// Which numbers are copies.
 #[derive(Clone, Copy)]
 pub enum Aim<'a> {
-    /// Those that are like a sought value, and those at these places, each of the value with its index.
-    Sought(&'a [(Place, usize)]),
+    /// Those that are like a sought value, and some that an earlier survey has picked out.
+    Sought(&'a Forced),
     /// One excerpt: that at this place, or else the first long one.
     Excerpt(Option<Place>),
+}
+
+/// Numbers that are to be read as copies, however badly they fit. Each value is given by its index.
+#[derive(Default, PartialEq)]
+pub struct Forced {
+    pub places: Vec<(Place, usize)>,
+    /// Any literal with nearly the digits of one of these.
+    pub resembled: BTreeSet<usize>,
 }
 
 pub struct Survey<'a> {
@@ -263,7 +272,7 @@ impl<'a> Survey<'a> {
         let has_copy = !self.copies.is_empty()
             || self.open.as_ref().is_some_and(|open| open.start.truth.is_some());
         let copy = match self.aim {
-            Aim::Sought(forced) => match forced.iter().find(|own| own.0 == here) {
+            Aim::Sought(forced) => match forced.places.iter().find(|own| own.0 == here) {
                 Some(&(_, value)) => return Some((Start::forced(window, at, value, sought), true)),
                 None if is_amid && group.literal.is_none() => None,
                 None => {
@@ -273,7 +282,7 @@ impl<'a> Survey<'a> {
                             || start.notation == Notation::Float
                     });
                     match self.short_literal(window, at) {
-                        Some(literal) => return self.judge(window, at, &literal, start),
+                        Some(literal) => return self.judge(window, at, &literal, start, forced),
                         None => start,
                     }
                 }
@@ -307,6 +316,7 @@ impl<'a> Survey<'a> {
         at: usize,
         literal: &Literal,
         start: Option<Start>,
+        forced: &Forced,
     ) -> Option<(Start, bool)> {
         let typos = self.typos.get_or_init(|| Typos::new(self.sought));
         if let Some(typo) = typos.find(literal) {
@@ -314,8 +324,9 @@ impl<'a> Survey<'a> {
         }
         let value = start.as_ref()?.truth?.value;
         if !typos.is_right(literal, value) {
-            self.others.add_lookalike(place(window, at), value);
-            return None;
+            self.others.resembled.insert(value);
+            let is_copy = forced.resembled.contains(&value);
+            return is_copy.then(|| (Start::forced(window, at, value, self.sought), true));
         }
         self.fruitless_runs = 0;
         Some((start?, false))

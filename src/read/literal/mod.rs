@@ -13,12 +13,12 @@ pub mod typos;
 
 use std::io::{self, Read};
 
-use encoding_rs_io::DecodeReaderBytesBuilder;
 use memchr::{memchr, memchr_iter, memchr2, memmem, memrchr2};
 
 use super::likeness::significant;
 use super::text::chars;
 use super::text::lexer::{Lexer, Run, Token, span};
+use crate::run::decoded;
 use binding::Binding;
 
 /// A literal with fewer significant digits may be anything, and one with more is an expansion.
@@ -107,7 +107,7 @@ pub fn read<T>(
     file: impl Read,
     judge: impl Fn(Literal) -> Option<T>,
 ) -> io::Result<Option<Vec<(u64, u64, T)>>> {
-    let mut file = DecodeReaderBytesBuilder::new().utf8_passthru(true).strip_bom(true).build(file);
+    let mut file = decoded(file)?;
     let (mut code, mut found) = (Vec::with_capacity(64 << 10), Vec::new());
     file.by_ref().take(8 << 10).read_to_end(&mut code)?;
     if code.is_empty() || memchr(0, &code).is_some() {

@@ -9,8 +9,6 @@ use super::lines::Cursor;
 use super::window::Group;
 use super::{MANY, NEAR_LINES};
 
-/// Signs that may part digits, or end them.
-const SEPARATORS: &[u8] = b",;_|\\~&'\"$`([{";
 /// What programs print in place of a number.
 const NOT_NUMBERS: [&str; 6] = ["nan", "inf", "null", "nil", "none", "undefined"];
 
@@ -25,24 +23,25 @@ fn is_in_word(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || b"?*:#/".contains(&byte)
 }
 
-/// A stray just before a group that is taken, unless the truth shows that it has replaced no digit.
-pub fn before(next: &Candidate) -> Option<Damage> {
-    let Candidate { judge, window, at, group, so_far, .. } = *next;
-    let is_stray = match (window.gap_before(at), so_far.runs) {
+/// Whether a sign may part digits, or end them.
+fn is_separator(sign: u8) -> bool {
+    is_space(sign) || b",;_|\\~&'\"$`([{".contains(&sign)
+}
+
+/// A stray just before the `first` group of a number.
+pub fn before(first: &Candidate) -> Option<Damage> {
+    let Candidate { judge, window, at, group, so_far, .. } = *first;
+    let is_stray = match window.gap_before(at) {
         // The first digits of a list are damaged, and those after them pass for its start.
-        ([_, ..], 0) if at > 0 && group.before == group.after && group.literal.is_none() => {
+        [_, ..] if at > 0 && group.before == group.after && group.literal.is_none() => {
             let last = judge.candidate(at - 1, so_far);
             last.group.size == group.size && !judge.is_label(at - 1) && !last.is_count()
         }
         // A letter stands in place of the units digit: `O.9159`.
-        (gap, 0) => {
+        gap => {
             group.run.is_fraction
                 && gap.iter().rev().take_while(|&&byte| is_letter(byte)).count() == 1
         }
-        (&[sign], _) if !is_space(sign) && !SEPARATORS.contains(&sign) => {
-            next.is_next() && next.seen.before.taken < 2 && !judge.is_true(at, so_far.index)
-        }
-        _ => false,
     };
     let index = group.run.start.checked_sub(1).filter(|_| is_stray)?;
     Some(Damage { row: window.rows[group.row].start, index })
@@ -64,7 +63,7 @@ pub fn between(next: &Candidate) -> Option<Damage> {
     {
         return Some(Damage { row: window.rows[row].start, index: from });
     } else if let [sign] | [b',', sign] = *window.gap_before(next.at)
-        && is_in_word(sign)
+        && (is_in_word(sign) || !is_separator(sign) && next.is_next() && !next.is_true())
         && next.seen.before.taken < 2
         && (next.lines == 0 || next.is_interrupted())
     {
@@ -103,7 +102,7 @@ fn can_end(last: &Candidate, rest: &[u8]) -> bool {
     let is_operator = |sign: u8| b"+-*/^>=".contains(&sign);
     match *rest {
         [] | [FOREIGN, FOREIGN, ..] | [ELLIPSIS | b')' | b']' | b'}' | b'<' | b'.', ..] => true,
-        [sign, ..] if is_space(sign) || SEPARATORS.contains(&sign) => true,
+        [sign, ..] if is_separator(sign) => true,
         // Output that lacks its line end runs into the next word, such as `Time: 3 s`.
         [first, ..] if is_letter(first) => {
             let word = &rest[..span(rest, |byte| byte.is_ascii_alphanumeric())];

@@ -188,9 +188,13 @@ impl Follower {
         else {
             return form.is_some() || text.is_empty() && line.is_whole() && self.layout.has_pauses;
         };
-        let is_page = form.is_some() && self.last_page.is_some_and(|last| last + 1 == value);
+        let is_page = form.is_some() && self.awaits_page(value);
         self.last_page = if is_page { Some(value) } else { self.last_page };
         is_page
+    }
+
+    pub(super) fn awaits_page(&self, page: u64) -> bool {
+        self.last_page.is_some_and(|last| last + 1 == page)
     }
 
     /// Whether a row after a blank line may be the start of a second copy that has no point.
@@ -261,10 +265,14 @@ impl Follower {
 
     /// A stray that has replaced a digit shifts the rest, and so makes a mismatch. Near either end that
     /// cannot be relied on, since the few digits on one side of it may be right in another place too.
+    /// One that stands alone between two runs is named as the cause of the shift.
     fn look_for_damage(&mut self, next: &Candidate) {
-        let (stray, digits) = (damage::between(next), next.so_far.digits);
+        let digits = next.so_far.digits;
+        let stray =
+            if next.so_far.runs == 0 { damage::before(next) } else { damage::between(next) };
         let margin = digits_worth(BEYOND_CHANCE, next.window.lexer.base) as u64;
-        self.damage = self.damage.or(damage::before(next)).or(stray.filter(|_| digits < margin));
+        let is_cause = || next.window.gap_before(next.at).len() == 1 && !next.is_true();
+        self.damage = self.damage.or(stray.filter(|_| digits < margin || is_cause()));
         self.last_stray = stray.map(|stray| (stray, digits + margin)).or(self.last_stray);
     }
 

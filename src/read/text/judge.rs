@@ -104,6 +104,11 @@ impl Candidate<'_> {
         self.so_far.last.is_some_and(|last| last + 1 == self.at)
     }
 
+    /// Whether its digits, as they are written, are the true next ones.
+    pub fn is_true(&self) -> bool {
+        self.judge.is_true(self.at, self.so_far.index)
+    }
+
     /// Whether a group before it on its line was left out, that is no count or label.
     pub fn is_interrupted(&self) -> bool {
         self.so_far.interrupted == self.group.line
@@ -191,10 +196,8 @@ impl Candidate<'_> {
 
     /// Whether it stands alone on its line, and is one more than the number of the last page.
     pub fn is_next_page(&self) -> bool {
-        let next = self.judge.follower.last_page.map(|last| last + 1);
         self.group.from_start + self.group.from_end == 0
-            && next.is_some()
-            && next == self.group.values[0]
+            && self.group.values[0].is_some_and(|page| self.judge.follower.awaits_page(page))
     }
 
     /// Whether it stands alone among wide rows, and counts with others like it or is set apart.
@@ -238,7 +241,7 @@ impl Candidate<'_> {
         let goes_on =
             |skipped: usize| judge.is_true(at + 1, so_far.index + (group.size + skipped) as i64);
         let has_sign = window.gap_after(at).len() == 1 && group.from_end > 0;
-        let is_inside = || has_sign && judge.is_true(at, so_far.index) && (0..2).any(goes_on);
+        let is_inside = || has_sign && self.is_true() && (0..2).any(goes_on);
         let is_thousands = |next: &usize| {
             group.size < 3 && window.groups[*next].size == 3 && window.gap_before(*next).len() == 1
         };

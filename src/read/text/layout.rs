@@ -137,15 +137,12 @@ impl Layout {
     pub fn learn(&mut self, window: &Window, sizes: &[usize], is_start: bool) {
         let groups = &window.groups[window.first..];
         let Some(last) = sizes.iter().rposition(|&size| size > 0) else { return };
-        let mut repeats = 0;
-        for (index, (group, &size)) in groups.iter().zip(&sizes[..=last]).enumerate() {
-            let is_repeat = index > 0
-                && (sizes[index - 1], contexts(&groups[index - 1])) == (size, contexts(group))
-                && groups[index - 1].size == group.size;
-            repeats = if is_repeat { repeats + 1 } else { 0 };
-            if repeats > usize::from(ENOUGH) {
-                continue;
-            }
+        // A long row repeats one kind of group, and the first few of those teach all there is.
+        let indices = Vec::from_iter(0..=last);
+        let kind = |index: usize| (sizes[index], groups[index].size, contexts(&groups[index]));
+        let alike = indices.chunk_by(|&a, &b| kind(a) == kind(b));
+        for &index in alike.flat_map(|alike| alike.iter().take(usize::from(ENOUGH) + 1)) {
+            let (group, size) = (&groups[index], sizes[index]);
             // The gap before the number leads to its start, and its integer part shifts the first row.
             let is_opening = is_start && (index == 0 || index == 1 && group.run.is_fraction);
             let is_shifted = is_start && size > 0 && group.row == window.first_row;
