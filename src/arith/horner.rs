@@ -62,9 +62,9 @@ impl Fractions {
         );
     }
 
-    /// Sets `values` to 2^`exponent` T/Q. That is 2^`exponent` Q^(m - 2) T, and both powers share
-    /// their squarings.
-    pub fn divide(&self, moduli: &Moduli, exponent: u64, values: &mut Residues) {
+    /// Sets `values` to `base`^`exponent` T/Q. That is `base`^`exponent` Q^(m - 2) T, and both powers share
+    /// their squarings. The base is 2, or else its product with each modulus fits a lane.
+    pub fn divide(&self, moduli: &Moduli, base: u64, exponent: u64, values: &mut Residues) {
         let prime_bits = u64::BITS - moduli.largest.leading_zeros();
         // A lane's own exponent, plus a half, over 2^bits. Rounding that gives its next bit.
         let scale = Group::splat(1.0 / (1u64 << prime_bits) as f64);
@@ -72,13 +72,13 @@ impl Fractions {
         let mut rests: Vec<Group> = moduli.radices.iter().map(|radix| own(radix.value)).collect();
         moduli.fill(values, 1.0);
         for bit in (0..prime_bits.max(u64::BITS - exponent.leading_zeros())).rev() {
-            let doubling = Group::splat(1.0 + (exponent >> bit & 1) as f64);
+            let factor = Group::splat(if exponent >> bit & 1 == 1 { base as f64 } else { 1.0 });
             moduli.backend.run_wide(
                 #[inline(always)]
                 |simd| {
                     let (one, rounder) = (Group::splat(1.0), Group::splat(ROUNDER));
                     for (radix, x) in moduli.radices.iter().zip(&mut values.0) {
-                        *x = radix.on(simd).mul(simd.mul(*x, doubling), *x);
+                        *x = radix.on(simd).mul(simd.mul(*x, factor), *x);
                     }
                     let states = values.0.iter_mut().zip(&mut rests).zip(&self.below.0);
                     let radices = if bit < prime_bits { &moduli.radices[..] } else { &[] };

@@ -2,6 +2,7 @@
 
 pub mod ball;
 pub mod big;
+pub mod buffer;
 pub mod differences;
 pub mod factored;
 pub mod field;
@@ -18,5 +19,6 @@ pub mod sieve;
 pub mod simd;
 pub mod splitter;
 pub mod sum;
+mod threads;
 pub mod walk;
 pub mod word;

@@ -1,34 +1,45 @@
 //! Chooses between the two transforms for a product that stands alone, and may have threads.
+//!
+//! The Fourier transform of [`big`] is up to four times as fast. The number-theoretic one of [`binary`]
+//! takes two thirds of the memory, and has no limit.
 
 use super::big::{self, limbs, spectrum};
-use super::long::binary::{self, thread_bytes};
+use super::long::binary;
 use malachite_nz::natural::Natural;
 
-/// A product of more words than this takes less memory in [`binary`] than in [`big`], and about as long.
-const LONG: usize = 1 << 16;
+/// The most bits in the shorter factor of a product by the Fourier transform.
+pub const LONGEST_FACTOR: u64 = 32 * spectrum::MAX_LIMBS as u64;
 
-/// With threads to share it, a product is quicker there from this many words in its shorter factor.
-const THREADED: usize = 1 << 13;
-
-pub fn multiply(a: &Natural, b: &Natural, threads: usize) -> Natural {
-    let few = limbs(a).min(limbs(b));
-    if few < if threads > 1 { THREADED } else { LONG / 2 } {
-        return big::multiply(a, b);
+/// That transform is taken if the shorter factor has at most `longest_factor` bits.
+pub fn multiply(a: &Natural, b: &Natural, threads: usize, longest_factor: u64) -> Natural {
+    match 64 * limbs(a).min(limbs(b)) as u64 <= longest_factor.min(LONGEST_FACTOR) {
+        true => big::multiply_on(threads, a, b),
+        false => binary::multiply(a, b, threads),
     }
-    spectrum::release();
-    binary::multiply(a, b, threads)
 }
 
-/// The most memory that [`multiply`] takes on one thread for a product of `bits`, with its result.
-pub fn bytes(bits: f64) -> f64 {
-    let (words, short) =
-        ((bits / 64.0) as usize + 8, |words: usize| 2 * spectrum::bytes_for(words));
-    let tables = spectrum::table_bytes(words.min(2 * LONG)) as f64;
-    if words < 2 * THREADED {
-        return short(words) as f64 + tables + bits / 4.0;
-    }
-    (binary::bytes(bits) + thread_bytes(bits)).max(short(words.min(LONG)) as f64 + bits / 4.0)
-        + tables
+/// The scratch space that [`multiply`] keeps, with its tables, for factors of up to so many bits.
+pub fn scratch_bytes(shorter: f64, longer: f64, longest_factor: u64) -> f64 {
+    let most = longest_factor.min(LONGEST_FACTOR) as f64;
+    let words = big::longest_spectrum((shorter.min(most) / 64.0) as usize + 1);
+    let long = if shorter > most { binary::bytes(shorter + longer) } else { 0.0 };
+    long.max(2.0 * spectrum::bytes_for(words) as f64) + spectrum::table_bytes(words) as f64
+}
+
+/// Words `first..end` of a product, less what the words before them carry into those: under 2^64 times
+/// the words of `a`. It takes a pass over the factors for each word.
+pub fn middle(a: &Natural, b: &Natural, first: usize, end: usize) -> Natural {
+    let (a, b) = (a.as_limbs_asc(), b.as_limbs_asc());
+    let column = |place: usize| {
+        let lowest = (place + 1).saturating_sub(b.len());
+        let pairs = a.iter().skip(lowest).zip(b[..=place - lowest].iter().rev());
+        let (low, high) = pairs.fold((0u128, 0u64), |(low, high), (&x, &y)| {
+            let (low, has_carry) = low.overflowing_add(u128::from(x) * u128::from(y));
+            (low, high + u64::from(has_carry))
+        });
+        (Natural::from(low) + (Natural::from(high) << 128u32)) << (64 * (place - first))
+    };
+    (first..end).map(column).sum()
 }
 
 #[cfg(test)]
@@ -41,12 +52,14 @@ mod tests {
     #[test]
     fn products_are_exact_on_both_sides_of_each_hand_over() {
         let power = |words: usize| Natural::power_of_2(64 * words as u64);
-        for edge in [25, THREADED, LONG / 2, spectrum::MAX_LIMBS / 2] {
+        for edge in [25, 1 << 13, 1 << 15, spectrum::MAX_LIMBS / 2] {
             for few in edge - 1..=edge + 1 {
                 let (a, b) = (power(few) - Natural::ONE, power(few + 1) - Natural::ONE);
                 let exact = power(2 * few + 1) + Natural::ONE - power(few) - power(few + 1);
                 assert!(big::multiply(&a, &b) == exact, "{few}");
-                assert!([1, 2].iter().all(|&threads| multiply(&a, &b, threads) == exact), "{few}");
+                for threads in [1, 2 + few % 3 * 3] {
+                    assert!(multiply(&a, &b, threads, 64 * edge as u64) == exact, "{few}");
+                }
             }
         }
     }

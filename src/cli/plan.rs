@@ -54,6 +54,7 @@ pub fn show(extraction: &Extraction, json: bool, first: bool) -> Result<()> {
     if let Parameters::Gourdon(acceleration) | Parameters::Tree(acceleration) = plan.parameters {
         let head = match acceleration.head {
             Head::Lanes { wheel, .. } => format!("in lanes, with a wheel of {wheel}"),
+            Head::Primes { .. } => "by primes".into(),
             Head::Merged { span } => format!("merged {span} terms at a time"),
         };
         let split =

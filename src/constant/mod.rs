@@ -37,7 +37,6 @@ use malachite_base::num::conversion::traits::ToStringBase;
 use malachite_nz::{integer::Integer, natural::Natural};
 use malachite_q::Rational;
 use std::sync::OnceLock;
-use std::sync::atomic::AtomicU64;
 use value::Atom;
 
 /// The precisions tried, in turn, for a constant's sign and integer part.
@@ -226,7 +225,7 @@ impl Constant {
             return Ok("0".repeat(count.saturating_sub(digits.len())) + &digits);
         }
         let bits = count as u64 * u64::from(base.ilog2() + 1);
-        let balls = Balls { bits, threads: 1, work: &AtomicU64::new(0) };
+        let balls = Balls::new(bits);
         Ok(self.formula()?.digits(balls, base, 0, count as u64, None)?.digits)
     }
 

@@ -266,8 +266,9 @@ impl Parameters {
     pub fn format_version(&self) -> u64 {
         match self {
             Self::Plouffe(_) | Self::Bellard(_) | Self::Bbp(_) => 1,
-            Self::Gourdon(_) | Self::Tree(_) => 1,
-            Self::BbpPrimes(_) | Self::Blocks(_) => 2,
+            Self::Gourdon(own) | Self::Tree(own) => own.format_version(),
+            Self::Blocks(own) => own.acceleration.map_or(2, |own| own.format_version().max(2)),
+            Self::BbpPrimes(_) => 2,
             Self::BbpSum(own) if own.even => 4,
             Self::BbpSum(_) | Self::Expand { .. } => 3,
         }
@@ -289,6 +290,10 @@ fn accelerated_stages(
     stages.push(match acceleration.head {
         Head::Lanes { wheel, span } => Box::new(accelerated::Lanes { problem, wheel, span }),
         Head::Merged { span } => tree::head(problem, span),
+        Head::Primes { span } => {
+            let first = problem.leibniz().context(MISSING)?;
+            bbp::primes::leibniz(first, shift, 2 * problem.plain_terms(), span)
+        }
     });
     Ok(stages)
 }

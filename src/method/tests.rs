@@ -144,6 +144,11 @@ proptest! {
             let parameters = Parameters::Tree(Acceleration { head_terms, weights, head, tail, chunk });
             assert_whole(&add_up(parameters, &constant, shift).0, &exact);
         }
+        if problem.leibniz().is_some() {
+            let (head, tail) = (Head::Primes { span: 30 * span }, Tail::Primes);
+            let parameters = Parameters::Tree(Acceleration { head_terms, weights, head, tail, chunk });
+            assert_whole(&add_up(parameters, &constant, shift).0, &exact);
+        }
     }
 
     #[test]

@@ -30,6 +30,11 @@ const MEMORY_PRICE: f64 = 0.1;
 /// cancel 2^N; the row then takes 8 KiB.
 const SMALL_ROW: u64 = 1 << 16;
 
+/// From this many terms on, a head is quicker by primes. The sieve for a unit of so many integers fits the
+/// memory that every thread has.
+const HEAD_BY_PRIMES_FROM: u64 = 1 << 23;
+const HEAD_SPAN: u64 = 1 << 22;
+
 /// An expression has fewer than 2^11 parts, which share its error.
 const SHARING_BITS: u64 = 12;
 
@@ -232,6 +237,12 @@ impl Planner<'_> {
         let lanes = Head::Lanes {
             wheel: wheel(&problem),
             span: goal.lanes_in_unit(fractions) * 2 * series.step,
+        };
+        let lanes = match problem.leibniz() {
+            Some(_) if problem.plain_terms() >= HEAD_BY_PRIMES_FROM => {
+                Head::Primes { span: HEAD_SPAN }
+            }
+            _ => lanes,
         };
         let by_primes = problem.splits_by_primes();
 

@@ -133,9 +133,6 @@ impl Plan {
         let columns = Self::columns_for(target, 0.0)..=Self::columns_for(target, 1e30);
         ensure!(columns.contains(&self.columns), "a sum of the wrong width");
         let (mut stages, accuracy) = self.parameters.prepare(constant, window.shift())?;
-        if self.is_expansion() {
-            constant.formula()?.ensure_in_range(self.expanded_bits(), window.base)?;
-        }
         let proved = accuracy - window.bits(window.position - 1);
         ensure!(proved >= target as f64, "it cuts the series off too early");
         if self.modulus.is_some() {
@@ -192,7 +189,7 @@ impl Plan {
         }
         let (Window { base, position, count }, bits) = (self.window, self.expanded_bits());
         let Spelled { digits, before } = constant.formula()?.digits(
-            Balls { bits, threads, work },
+            Balls { threads, work: Some(work), ..Balls::new(bits) },
             base,
             position - 1,
             count,

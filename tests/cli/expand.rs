@@ -72,17 +72,32 @@ fn a_job_past_the_budget_names_one_that_works() {
     refuses(&mut command("1/pi 1e13"), "needs at least --memory");
 }
 
+/// The digits are Arb's. At this precision threads share the pieces of an argument.
 #[test]
-fn a_function_past_the_range_of_its_floats_is_refused_with_the_limit() {
-    for job in [
-        "exp(-(1+2^-1000)^1075000) 269000000 -b 16 -c 32 -m 20G --verify",
-        "acot(3) 268435456 -b 16 -m 1T --plan",
-        "hash ln(pi) 1e12 -b 16",
-        "Gamma(1/300) 1..3e8 -b 16",
+fn functions_agree_with_arb_far_from_the_point() {
+    for (value, digits) in [
+        ("ln(pi)", "7694226439"),
+        ("pi^e", "6028580984"),
+        ("sin(e)", "8479856279"),
+        ("cos(10^40*e)", "4693467610"),
+        ("sin(e/10^900)", "7022312124"),
+        ("atan(-e*10^90)", "0867553781"),
+        ("exp(-99pi)", "2874505886"),
+        ("agm(e,pi/10^50)", "8857905269"),
+        ("Gamma(2/3)", "0175232962"),
+        ("Gamma(-1/4)", "7442214589"),
+        ("Gamma(1/300)", "7252448853"),
+        ("1/zeta3", "7100550576"),
+        ("ln2/catalan", "8453483511"),
     ] {
-        refuses(&mut command(job), "2^30 bits, which for this value is about position 268369000");
+        assert_eq!(run(&format!("{value} 40000 -c 10 -t 3")), digits, "{value}");
     }
-    assert_eq!(json("acot(3) 268369000 -b 16 -m 1T --plan")["method"], "expand");
+}
+
+#[test]
+fn only_the_budget_limits_the_precision_of_a_function() {
+    assert_eq!(json("acot(3) 1e10 -b 16 -m 1T --plan")["method"], "expand");
+    refuses(&mut command("hash ln(pi) 1e12 -b 16"), "needs at least --memory");
 }
 
 /// Each of these would take minutes to fail at its own precision.
@@ -120,7 +135,7 @@ fn a_hidden_rational_can_be_rounded() {
         assert_eq!(run(&format!("{job} --round")), value, "{job}");
     }
     refuses(&mut command("sin(pi/6)/4 --places 2 --round"), "halfway");
-    refuses(&mut command("exp(ln(2)) --places 1e12 --round"), "limit");
+    refuses(&mut command("exp(ln(2)) --places 1e12 --round"), "needs at least --memory");
 }
 
 #[test]

@@ -110,7 +110,7 @@ fn far_positions_in_small_and_large_budgets() {
 
 #[test]
 fn auto_takes_blocks_where_it_is_faster() {
-    assert_eq!(json("sum(1/(k^2*C(2k,k))) 1e6 -m 24M --plan")["method"], "blocks");
+    assert_eq!(json("sum(1/(k^2*C(2k,k))) 1e6 -m 24M --shard 1/1 --plan")["method"], "blocks");
     assert_eq!(json("sum(1/(k^2*C(2k,k))) 1e9 -m 16M --plan")["method"], "bellard");
 }
 

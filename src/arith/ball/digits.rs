@@ -6,6 +6,7 @@
 
 use super::{Ball, Balls, whole_power};
 use crate::arith::field::Field;
+use crate::arith::products;
 use crate::arith::splitter::remainder;
 use malachite_base::num::arithmetic::traits::{ModPowerOf2, Pow, PowerOf2, UnsignedAbs};
 use malachite_base::num::basic::traits::One;
@@ -16,12 +17,15 @@ use malachite_nz::{integer::Integer, natural::Natural};
 /// Runs of up to this many digits are left to Malachite.
 const LEAF: u64 = 600;
 
+/// A window of fewer bits needs only the middle of the product that shifts it to the point.
+pub const NARROW: u64 = 1 << 10;
+
 /// The spare bits of a fraction that stands in the middle of its last digit.
 const SPARE: u64 = 32;
 
 /// Longer fractions take all the threads for each product, and shorter ones a thread each. The
 /// shortest are not worth a thread.
-const FORKED: std::ops::Range<u64> = 1 << 16..1 << 23;
+const FORKED: std::ops::Range<u64> = 1 << 16..1 << 22;
 
 pub struct Spelled {
     pub digits: String,
@@ -78,14 +82,24 @@ impl Balls<'_> {
         let all = speller.bits(skipped + count) as i64;
         let excess = x.error().map_or(-(SPARE as i64), |error| error + all + 2);
         let spare = u64::try_from(8 - excess).ok().filter(|&spare| spare > 8)?;
-        let size = x.middle.unsigned_abs();
+        let (point, is_exact) = (-(x.exponent + twos * skipped as i64), x.is_exact());
+        let (size, wanted) = (x.middle.unsigned_abs(), speller.bits(count) + spare);
         let low = if size > x.radius { size - &x.radius } else { Natural::default() };
-        let shifted = self.product(&{ low }, &whole_power(self, odd, skipped));
-        let point = -(x.exponent + twos * skipped as i64);
-        let before = field.map(|field| remainder(&(&shifted >> point), field.prime()));
-        let bits = point.max(0) as u64;
-        let fraction = Fraction { value: shifted.mod_power_of_2(bits), bits }
-            .with_bits(speller.bits(count) + spare);
+        let (power, bits) = (whole_power(self, odd, skipped), point.max(0) as u64);
+        let (value, bits, before) =
+            if field.is_none() && !is_exact && wanted < NARROW.min(bits / 256) {
+                // What this leaves out is one more cut, of under 2^-64 of the last bit that is wanted.
+                let first = (bits - wanted) / 64 - 3;
+                let words =
+                    products::middle(&low, &power, first as usize, bits.div_ceil(64) as usize);
+                (words, bits - 64 * first, None)
+            } else {
+                let low = if field.is_none() { low.mod_power_of_2(bits) } else { low };
+                let shifted = self.product(&{ low }, &{ power });
+                let before = field.map(|field| remainder(&(&shifted >> point), field.prime()));
+                (shifted, bits, before)
+            };
+        let fraction = Fraction { value: value.mod_power_of_2(bits), bits }.with_bits(wanted);
 
         while LEAF << speller.powers.len() < count {
             let square = speller.powers.last().map(|last| self.product(last, last));

@@ -2,26 +2,28 @@
 //! operands.
 
 mod digits;
-mod functions;
+mod quotient;
+mod roots;
 #[cfg(test)]
 mod tests;
 
-pub use digits::Spelled;
-pub use functions::FUNCTION_BITS;
+pub use digits::{NARROW, Spelled};
+pub use quotient::Quotient;
 
 use super::products;
-use malachite_base::num::arithmetic::traits::{FloorRoot, Pow, PowerOf2, UnsignedAbs};
+use malachite_base::num::arithmetic::traits::{Pow, PowerOf2, UnsignedAbs};
 use malachite_base::num::basic::traits::{One, Zero};
 use malachite_base::num::logic::traits::SignificantBits;
 use malachite_nz::{integer::Integer, natural::Natural};
 use malachite_q::Rational;
+use std::borrow::Cow;
 use std::ops::{Neg, Shl};
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 /// A radius keeps at most this many bits, and the midpoint none below them.
 const RADIUS_BITS: u64 = 48;
 
-/// Newton's method starts from this many bits.
+/// Newton's method starts from this many bits, and two balls are compared by as many.
 const FIRST_BITS: u64 = 160;
 
 /// A product below 2 to this power is only known to be so. Two such exponents add up within a word.
@@ -68,6 +70,10 @@ impl Ball {
         self.middle == 0 && self.radius == 0u32
     }
 
+    pub fn is_exact(&self) -> bool {
+        self.radius == 0u32
+    }
+
     /// Every number in it is smaller in size than 2 to this power.
     pub fn top(&self) -> i64 {
         self.exponent
@@ -86,6 +92,35 @@ impl Ball {
         (self.radius != 0u32).then(|| self.exponent + self.radius.significant_bits() as i64)
     }
 
+    /// The same for the radius over the size of any number in it. That is `Some(None)` if the ball is
+    /// exact, and None if it comes near 0.
+    pub fn relative_error(&self) -> Option<Option<i64>> {
+        let bottom = self.bottom()?;
+        Some(self.error().map(|error| error - bottom))
+    }
+
+    /// The place of the midpoint's last bit.
+    pub fn exponent(&self) -> i64 {
+        self.exponent
+    }
+
+    /// The midpoint times 2^`places`, rounded towards 0.
+    pub fn scaled(&self, places: i64) -> Integer {
+        let size = self.middle.unsigned_abs_ref() << (self.exponent + places);
+        Integer::from_sign_and_abs(self.middle >= 0, size)
+    }
+
+    /// The same with 2^`bits` more radius, if there is such an error.
+    pub fn widened_by(self, bits: Option<i64>) -> Self {
+        bits.into_iter().fold(self, Self::widened)
+    }
+
+    /// The same with a further error of 2^`bits` times its own size, if there is one.
+    pub fn widened_in_ratio(self, bits: Option<i64>) -> Self {
+        let error = bits.filter(|_| !self.is_zero()).map(|bits| bits + self.top());
+        self.widened_by(error)
+    }
+
     /// The same with 2^`bits` more radius.
     pub fn widened(self, bits: i64) -> Self {
         let last = bits - RADIUS_BITS as i64 / 2;
@@ -95,21 +130,36 @@ impl Ball {
         ball
     }
 
-    fn center(&self) -> Self {
-        Self { middle: self.middle.clone(), radius: Natural::ZERO, exponent: self.exponent }
+    pub fn center(self) -> Self {
+        Self { radius: Natural::ZERO, ..self }
     }
 
-    /// The same with another last place. Rounding down the two parts costs under a place each.
+    /// The same, or a copy of its first `bits` if it is far longer.
+    pub fn cut(&self, bits: u64) -> Cow<'_, Self> {
+        match self.middle.significant_bits().saturating_sub(bits) {
+            ..=RADIUS_BITS => Cow::Borrowed(self),
+            down => Cow::Owned(Self {
+                middle: &self.middle >> down,
+                radius: (&self.radius >> down) + Natural::from(2u32),
+                exponent: self.exponent + down as i64,
+            }),
+        }
+    }
+
+    /// The same with another last place. Rounding the two parts towards 0 costs under a place each.
     fn at(self, exponent: i64) -> Self {
         let Self { middle, radius, .. } = self;
         match u64::try_from(self.exponent - exponent) {
+            Ok(0) => Self { middle, radius, exponent },
             Ok(up) => Self { middle: middle << up, radius: radius << up, exponent },
             Err(_) => {
                 let down = exponent.abs_diff(self.exponent);
                 let is_exact =
                     radius == 0u32 && middle.trailing_zeros().is_none_or(|zeros| zeros >= down);
                 let radius = (radius >> down) + Natural::from(if is_exact { 0u32 } else { 2 });
-                Self { middle: middle >> down, radius, exponent }
+                let middle =
+                    Integer::from_sign_and_abs(middle >= 0, shortened(middle.unsigned_abs(), down));
+                Self { middle, radius, exponent }
             }
         }
     }
@@ -124,6 +174,29 @@ impl Ball {
             .max(self.radius.significant_bits().saturating_sub(RADIUS_BITS));
         let exponent = self.exponent + zeros.max(excess) as i64;
         self.at(exponent)
+    }
+
+    /// The product of two balls, given the `size` of their midpoints' product.
+    ///
+    /// Its radius is |a| r(b) + |b| r(a) + r(a) r(b). That is found from the first 64 bits of its largest
+    /// term, with each midpoint rounded up. Rounding down the last term and the size costs a place each.
+    fn of_product(a: &Self, b: &Self, size: Natural) -> Self {
+        let terms = [(a, b), (b, a)].into_iter().filter(|(_, other)| !other.is_exact());
+        let longest = terms.clone().map(|(own, _)| own.middle.significant_bits()).max();
+        let down = longest.unwrap_or(0).saturating_sub(64);
+        let slack = Natural::from(down > 0);
+        let spread = |(own, other): (&Self, &Self)| {
+            ((own.middle.unsigned_abs_ref() >> down) + &slack) * &other.radius
+        };
+        let radius = terms.map(spread).sum::<Natural>() + ((&a.radius * &b.radius) >> down);
+        Self {
+            middle: Integer::from_sign_and_abs(
+                (a.middle < 0) == (b.middle < 0),
+                shortened(size, down),
+            ),
+            radius: radius + (slack << 1u32),
+            exponent: a.exponent + b.exponent + down as i64,
+        }
     }
 
     /// Integers at or outside its two ends, in units of 2^`exponent`.
@@ -155,22 +228,31 @@ impl Ball {
 pub struct Balls<'a> {
     pub bits: u64,
     pub threads: usize,
+    /// The most bits in the shorter factor of a product by the faster transform, which takes more memory.
+    /// One of over twice as many is taken in halves.
+    pub longest_factor: u64,
     /// The modelled nanoseconds of the work so far, for a display of progress.
-    pub work: &'a AtomicU64,
+    pub work: Option<&'a AtomicU64>,
 }
 
-/// The modelled seconds of a product with so many bits, on one thread of a Zen 4.
+/// The modelled seconds of a product with so many bits, on one thread. Each bit takes longer as the
+/// transform outgrows the caches.
 pub fn product_seconds(bits: f64) -> f64 {
-    3.6e-11 * bits * libm::log2(bits + 2.0)
+    bits * (0.07e-9 * (libm::log2(bits + 2.0) - 13.0)).clamp(0.22e-9, 1.1e-9)
 }
 
 impl Balls<'_> {
+    /// On one thread, with no display.
+    pub fn new(bits: u64) -> Self {
+        Self { bits, threads: 1, longest_factor: products::LONGEST_FACTOR, work: None }
+    }
+
     pub fn with_bits(self, bits: u64) -> Self {
         Self { bits, ..self }
     }
 
     pub fn count(self, seconds: f64) {
-        self.work.fetch_add((1e9 * seconds) as u64, Relaxed);
+        self.work.inspect(|work| _ = work.fetch_add((1e9 * seconds) as u64, Relaxed));
     }
 
     /// Does both, on shares of the threads.
@@ -219,17 +301,25 @@ impl Balls<'_> {
         if a.top() + b.top() < LEAST_EXPONENT {
             return Ball::default().widened(LEAST_EXPONENT);
         }
-        let [x, y] = [a, b].map(|own| own.middle.unsigned_abs_ref());
-        let radius = x * &b.radius + y * &a.radius + &a.radius * &b.radius;
-        let middle =
-            Integer::from_sign_and_abs((a.middle < 0) == (b.middle < 0), self.product(x, y));
-        Ball { middle, radius, exponent: a.exponent + b.exponent }.rounded(self.bits)
+        let short = a.cut(self.bits + 8);
+        let other = if std::ptr::eq(a, b) { Cow::Borrowed(&*short) } else { b.cut(self.bits + 8) };
+        let length = short.middle.significant_bits().min(other.middle.significant_bits());
+        let half = self.with_bits(self.bits / 2 + 64);
+        if length > (2 * self.longest_factor).max(half.bits + 64) && !std::ptr::eq(a, b) {
+            // In halves, a long product takes less memory. The second half needs only half the bits.
+            let high = short.cut(half.bits).into_owned().center();
+            let low = self.with_bits(2 * self.bits).add((*short).clone(), -high.clone());
+            let small = half.mul(&{ low }, &other);
+            return self.add(self.mul(&high, &other), small);
+        }
+        let size = self.product(short.middle.unsigned_abs_ref(), other.middle.unsigned_abs_ref());
+        Ball::of_product(&short, &other, size).rounded(self.bits)
     }
 
     fn product(self, a: &Natural, b: &Natural) -> Natural {
         let [x, y] = [a, b].map(|own| own.significant_bits() as f64);
         self.count(product_seconds(x + y).min(x * y * 2e-13));
-        products::multiply(a, b, self.threads)
+        products::multiply(a, b, self.threads, self.longest_factor)
     }
 
     pub fn power(self, base: &Ball, exponent: u64) -> Ball {
@@ -238,59 +328,16 @@ impl Balls<'_> {
             if exponent >> bit & 1 == 1 { self.mul(&square, base) } else { square }
         })
     }
+}
 
-    /// None if `b` comes near 0.
-    pub fn div(self, a: &Ball, b: &Ball) -> Option<Ball> {
-        if b.radius == 0u32 && b.middle != 0 && b.middle.significant_bits() <= 64 * FIRST_BITS {
-            let (size, short) = (b.middle.unsigned_abs_ref(), b.middle.significant_bits());
-            let a = a.clone().at(a.top() - (self.bits + short + 2) as i64);
-            let middle = &a.middle / &b.middle;
-            let is_exact = a.radius == 0u32 && &middle * &b.middle == a.middle;
-            let radius = a.radius / size + Natural::from(if is_exact { 0u32 } else { 2 });
-            return Some(
-                Ball { middle, radius, exponent: a.exponent - b.exponent }.rounded(self.bits),
-            );
-        }
-        Some(self.mul(a, &self.inverse_root(b, 1)?))
+/// Without its last `bits`. A shift alone would keep their memory.
+fn shortened(n: Natural, bits: u64) -> Natural {
+    if bits < 1 << 12 {
+        return n >> bits;
     }
-
-    /// The real root. None if `x` comes near 0, or is negative under an even root.
-    pub fn root(self, x: &Ball, degree: u64) -> Option<Ball> {
-        if x.is_zero() {
-            return Some(Ball::default());
-        }
-        Some(self.mul(x, &self.power(&self.inverse_root(x, degree)?, degree - 1)))
-    }
-
-    /// x^(-1/d), by a step of Newton's method from any y near it.
-    ///
-    /// With e = 1 - x y^d, it is y (1 - e)^(-1/d). No coefficient of that binomial series is above 1,
-    /// so for |e| <= 1/2 it is y (1 + e/d) to within 2 e^2 |y|.
-    fn inverse_root(self, x: &Ball, degree: u64) -> Option<Ball> {
-        if x.bottom().is_none() || x.middle < 0 && degree.is_multiple_of(2) {
-            return None;
-        }
-        let guess = if self.bits <= FIRST_BITS {
-            let short = x.center().rounded(FIRST_BITS);
-            let short = short.clone().at(short.exponent - short.exponent.rem_euclid(degree as i64));
-            let places = FIRST_BITS + short.middle.significant_bits().div_ceil(degree);
-            let size = (Natural::power_of_2(places * degree) / short.middle.unsigned_abs())
-                .floor_root(degree);
-            Ball::from(Integer::from_sign_and_abs(x.middle > 0, size))
-                << (-(places as i64) - short.exponent / degree as i64)
-        } else {
-            let half = self.with_bits(self.bits / 2 + 32);
-            half.inverse_root(&x.center().rounded(half.bits), degree)?.center()
-        };
-        let excess = self.add(Ball::from(1), -self.mul(x, &self.power(&guess, degree)));
-        if excess.is_zero() {
-            return Some(guess);
-        }
-        let step = self.with_bits((self.bits as i64 + excess.top()).max(0) as u64 + 32);
-        let step = self.mul(&guess, &step.div(&excess, &Ball::from(degree))?);
-        let error = 2 * excess.top() + 1 + guess.top();
-        (excess.top() < 0).then(|| self.add(guess, step).widened(error))
-    }
+    let mut limbs = (n >> bits).into_limbs_asc();
+    limbs.shrink_to_fit();
+    Natural::from_owned_limbs_asc(limbs)
 }
 
 /// `base`^`exponent`, exactly.

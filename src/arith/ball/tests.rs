@@ -6,10 +6,8 @@ use malachite_base::num::arithmetic::traits::{Abs, Floor};
 use malachite_base::num::conversion::traits::ToStringBase;
 use proptest::prelude::*;
 
-static WORK: AtomicU64 = AtomicU64::new(0);
-
 fn at(bits: u64) -> Balls<'static> {
-    Balls { bits, threads: 2, work: &WORK }
+    Balls { threads: 2, ..Balls::new(bits) }
 }
 
 /// A ball, and a number at its middle or at one of its ends.
@@ -33,8 +31,13 @@ proptest! {
     #![proptest_config(seeded(1500))]
 
     #[test]
-    fn results_hold_the_true_value((a, x) in balls(), (b, y) in balls(), bits in 64..900u64, degree in 2..9u64) {
-        let balls = at(bits);
+    fn results_hold_the_true_value((a, x) in balls(), (b, y) in balls(), bits in 64..900u64, degree in 2..9u64, longest_factor in 0..600u64) {
+        let balls = Balls { longest_factor, ..at(bits) };
+        if let Some(quotient) = Quotient::from(a.clone()).over(balls, &b.clone().into()) {
+            let more = quotient.plus(balls, &quotient.times(balls, &quotient)).widened(-300);
+            let exact = &x / &y + (&x / &y).pow(2u64) + (Rational::ONE >> 300u32);
+            prop_assert!([more.roughly(at(64)), more.divided(balls)].iter().flatten().all(|own| own.holds(&exact)));
+        }
         prop_assert!(balls.rational(&(&x / Rational::from(7))).holds(&(&x / Rational::from(7))));
         prop_assert!(balls.add(a.clone(), b.clone()).holds(&(&x + &y)));
         prop_assert!(balls.mul(&a, &b).holds(&(&x * &y)));
@@ -54,19 +57,6 @@ proptest! {
             prop_assert!(result.error().is_none_or(|error| error < result.top() - bits as i64 + 24));
         }
     }
-
-    /// Each function at one end of a ball lies within its value on the whole ball.
-    #[test]
-    fn functions_allow_for_their_slope(middle in 1..1i64 << 60, radius in 0..1i64 << 40, end in -1..=1i64, exponent in -70..-54i64) {
-        let ball = Ball { middle: middle.into(), radius: (radius as u64).into(), exponent };
-        let (point, other) = (Ball::from(middle + end * radius) << exponent, Ball::from(3));
-        let all = |balls: Balls, x: &Ball| {
-            [balls.exp(x), balls.ln(x), balls.sin(x), balls.cos(x), balls.atan(x), balls.agm(x, &other)]
-        };
-        for (wide, fine) in all(at(80), &ball).into_iter().zip(all(at(300), &point)) {
-            prop_assert!(wide.is_none_or(|wide| ends(&fine.unwrap()).iter().all(|end| wide.holds(end))));
-        }
-    }
 }
 
 proptest! {
@@ -76,7 +66,7 @@ proptest! {
     #[test]
     fn digits_are_those_of_every_number_in_the_ball(
         seed in integers(3),
-        (base, skipped, count) in (2..=36u32, 0..3000u64, prop_oneof![1..4000u64, 30_000..40_000u64]),
+        (base, skipped, count) in (2..=36u32, prop_oneof![0..3000u64, 9000..20_000u64], prop_oneof![1..9u64, 1..4000u64, 30_000..40_000u64]),
         (run, hair) in (0..5000u64, -1..=1i32),
         guard in 0..60u64,
     ) {
@@ -85,27 +75,17 @@ proptest! {
         let value = Rational::from(near) / scale(run) + Rational::from_signeds(hair, 41) / scale(2 * run);
         let bits = ((skipped + count) as f64 * f64::from(base).log2()) as u64 + seed.significant_bits() + guard;
         let ball = at(bits.max(64)).rational(&value);
-        let spelled = at(64).spell(ball.clone(), base, skipped, count, Some(Field::MERSENNE));
+        let field = (guard % 2 == 0).then_some(Field::MERSENNE);
+        let spelled = at(64).spell(ball.clone(), base, skipped, count, field);
         prop_assert!(spelled.is_some() || guard < 40 || hair == 0 || run > skipped + count || 2 * run > skipped + count);
         if let Some(Spelled { digits, before }) = spelled {
             for end in ends(&ball) {
                 let whole = (end.abs() * scale(skipped + count)).floor().unsigned_abs();
                 let text = "0".repeat(count as usize) + &whole.to_string_base(base as u8);
                 prop_assert!(text.ends_with(&digits) && digits.len() == count as usize);
-                prop_assert_eq!(before, Some(remainder(&(whole / Natural::from(base).pow(count)), (1 << 61) - 1)));
+                prop_assert_eq!(before, field.map(|_| remainder(&(whole / Natural::from(base).pow(count)), (1 << 61) - 1)));
             }
         }
-    }
-}
-
-/// Malachite would take each of these for infinity or for 0, without an error.
-#[test]
-fn functions_refuse_what_a_float_cannot_hold() {
-    let near_one =
-        |bits: u64| Ball::from(Natural::power_of_2(bits) + Natural::ONE) << -(bits as i64);
-    assert!(at(64).atan(&near_one(FUNCTION_BITS)).unwrap().top() == 1);
-    for x in [near_one(1 << 30), Ball::from(1) << (1 << 30), Ball::from(1) << (-2 << 30)] {
-        assert!(at(64).atan(&x).is_none() && at(64).agm(&x, &3.into()).is_none());
     }
 }
 

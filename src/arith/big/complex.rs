@@ -2,11 +2,20 @@
 //! high half. That is one register of AVX-512, and two of AVX2, where swapping them costs nothing.
 
 use crate::arith::simd::{Backend, Vector};
+use pulp::bytemuck::{Pod, Zeroable};
 
 /// A complex number in each of four lanes.
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
 pub struct Complex(pub Vector<8>);
+
+#[allow(unsafe_code)]
+// SAFETY: any bits are doubles, and eight of them leave no padding.
+unsafe impl Zeroable for Complex {}
+
+#[allow(unsafe_code)]
+// SAFETY: the same holds here.
+unsafe impl Pod for Complex {}
 
 impl Complex {
     pub const ZERO: Self = Self(Vector::ZERO);

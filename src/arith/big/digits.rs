@@ -4,9 +4,10 @@
 
 use super::complex::Complex;
 use super::roots;
-use super::shape::Shape;
+use super::transform::Layout;
 use crate::arith::lanes::ROUNDER;
-use crate::arith::simd::{Backend, Vector};
+use crate::arith::simd::Vector;
+use crate::arith::threads;
 
 /// Vectors that go through one step before the next. In one loop, each would wait on its own steps.
 const RUN: usize = 128;
@@ -33,20 +34,22 @@ fn gather<const N: usize>(limbs: &[u64], place: usize, section: usize) -> [u64; 
 ///
 /// A field of b bits counts its top bit as -2^(b-1), and hands it on as 1 to the next. So no digit
 /// exceeds 2^(b-1) in size.
-pub fn spread(backend: Backend, shape: Shape, limbs: &[u64], sign: f64, data: &mut [Complex]) {
-    if limbs.len() < 4 * shape.section() {
-        spread_sections::<4>(backend, shape, limbs, sign, data);
-    } else {
-        spread_sections::<8>(backend, shape, limbs, sign, data);
-    }
+pub fn spread(layout: Layout, limbs: &[u64], sign: f64, data: &mut [Complex]) {
+    let (shape, share) = (layout.shape, layout.share(data.len()));
+    let kernel =
+        if limbs.len() < 4 * shape.section() { spread_sections::<4> } else { spread_sections::<8> };
+    let places = (0..).step_by(share / 64 * shape.bits as usize);
+    threads::map(layout.threads, data.chunks_mut(share).zip(places), |(data, place)| {
+        kernel(layout, limbs, sign, place, data);
+    });
 }
 
-/// With four sections, the imaginary parts are 0.
+/// From the limb at `place` in each section. With four sections, the imaginary parts are 0.
 fn spread_sections<const N: usize>(
-    backend: Backend,
-    shape: Shape,
+    Layout { backend, shape, .. }: Layout,
     limbs: &[u64],
     sign: f64,
+    place: usize,
     data: &mut [Complex],
 ) {
     let (bits, section) = (shape.bits, shape.section());
@@ -57,8 +60,9 @@ fn spread_sections<const N: usize>(
             let half = 1u64 << (bits - 1);
             let (mask, flip) = (splat(2 * half - 1), splat(BIAS.to_bits() | half));
             let (sign, offset) = (Vector::splat(sign), Vector::splat(sign * (BIAS + half as f64)));
-            let mut top = simd.shift_right(gather::<N>(limbs, usize::MAX, section), splat(63u32));
-            let (mut unread, mut left, mut place) = ([0; N], 0, 0);
+            let before = gather::<N>(limbs, place.wrapping_sub(1), section);
+            let mut top = simd.shift_right(before, splat(63u32));
+            let (mut unread, mut left, mut place) = ([0; N], 0, place);
             for run in data.chunks_mut(RUN) {
                 for value in &mut *run {
                     let mut field = unread;
@@ -94,17 +98,46 @@ fn spread_sections<const N: usize>(
 }
 
 /// Rounds the coefficients, and adds them up: the limbs of all sections, and the carry out of them.
+pub fn carry(layout: Layout, data: &mut [Complex]) -> (Vec<u64>, i64) {
+    let (section, share) = (layout.shape.section(), layout.share(data.len()));
+    let (mut limbs, width) = (vec![0; 8 * section], share / 64 * layout.shape.bits as usize);
+    let mut sections = limbs.chunks_exact_mut(section);
+    let mut sections = [(); 8].map(|()| sections.next().unwrap_or_default().chunks_mut(width));
+    let shares = data
+        .chunks_mut(share)
+        .map(|data| (data, sections.each_mut().map(|section| section.next().unwrap_or_default())));
+    let carries =
+        threads::map(layout.threads, shares, |(data, written)| carry_share(layout, data, written));
+    let mut carry = 0;
+    for (lane, section) in limbs.chunks_exact_mut(section).enumerate() {
+        for (limbs, own) in section.chunks_mut(width).zip(&carries) {
+            for limb in limbs {
+                if carry == 0 {
+                    break;
+                }
+                let total = i128::from(*limb) + i128::from(carry);
+                (*limb, carry) = (total as u64, (total >> 64) as i64);
+            }
+            carry += own[lane];
+        }
+    }
+    (limbs, carry)
+}
+
+/// The same for a part of each section, with a carry out of each.
 ///
-/// A coefficient is below 2^50 in size, or [`Shape::error`] could not be below 1/2.
-pub fn carry(backend: Backend, shape: Shape, data: &mut [Complex]) -> (Vec<u64>, i64) {
-    let (bits, section, across) = (shape.bits, shape.section(), roots::across());
+/// A coefficient is below 2^50 in size, or the bound on its error could not be below 1/2.
+fn carry_share(
+    Layout { backend, shape, .. }: Layout,
+    data: &mut [Complex],
+    mut written: [&mut [u64]; 8],
+) -> [i64; 8] {
+    let (bits, across) = (shape.bits, roots::across());
     // Lanes have no signed shift, so a carry is held as itself plus `level`. The rounder's bits are
     // level (2^b - 1), which makes the next one the same.
     let mask = (1u64 << bits) - 1;
     // Adding about as much as `ROUNDER` to a double of size below 2^50 rounds it into the low bits.
     let level = ROUNDER.to_bits() / mask;
-    let mut limbs = vec![0; 8 * section];
-    let written = &mut limbs[..];
     let carries = backend.run_wide(
         #[inline(always)]
         move |simd| {
@@ -125,8 +158,8 @@ pub fn carry(backend: Backend, shape: Shape, data: &mut [Complex]) -> (Vec<u64>,
                     filled += bits;
                     if filled >= 64 {
                         filled -= 64;
-                        for (index, &limb) in unwritten.iter().enumerate() {
-                            written[index * section + place] = limb;
+                        for (section, limb) in written.iter_mut().zip(unwritten) {
+                            section[place] = limb;
                         }
                         unwritten = simd.shift_right(digits, splat(bits - filled));
                         place += 1;
@@ -136,16 +169,5 @@ pub fn carry(backend: Backend, shape: Shape, data: &mut [Complex]) -> (Vec<u64>,
             carries
         },
     );
-    let mut carry = 0;
-    for (limbs, &own) in limbs.chunks_exact_mut(section).zip(&carries) {
-        for limb in limbs {
-            if carry == 0 {
-                break;
-            }
-            let total = i128::from(*limb) + i128::from(carry);
-            (*limb, carry) = (total as u64, (total >> 64) as i64);
-        }
-        carry += own.wrapping_sub(level) as i64;
-    }
-    (limbs, carry)
+    carries.map(|own| own.wrapping_sub(level) as i64)
 }

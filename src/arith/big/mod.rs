@@ -15,6 +15,7 @@ mod transform;
 
 pub use divisor::Divisor;
 
+use super::buffer;
 use super::long::binary;
 use malachite_nz::{integer::Integer, natural::Natural};
 use spectrum::{MAX_LIMBS, bytes_for, points_for, with_spectra};
@@ -46,17 +47,23 @@ fn is_short(a: usize, b: usize) -> bool {
 }
 
 pub fn multiply(a: &Natural, b: &Natural) -> Natural {
+    multiply_on(1, a, b)
+}
+
+pub fn multiply_on(threads: usize, a: &Natural, b: &Natural) -> Natural {
     let (short, long) = if limbs(a) < limbs(b) { (a, b) } else { (b, a) };
     let (few, many) = (limbs(short), limbs(long));
     if is_short(few, many) {
         return a * b;
     } else if few > MAX_LIMBS / 2 {
-        spectrum::release();
-        return binary::multiply(a, b, 1);
+        let product = binary::multiply(a, b, threads);
+        buffer::release();
+        return product;
     }
     let blocks = many.div_ceil(points_for(longest_spectrum(few)) - few);
     let block = many.div_ceil(blocks);
-    with_spectra(block + few, |[mut factor, mut piece]| {
+    with_spectra(block + few, |spectra| {
+        let [mut factor, mut piece] = spectra.map(|spectrum| spectrum.on_threads(threads));
         factor.load(short);
         if std::ptr::eq(a, b) {
             return piece.set_product(&factor, &factor).unload();

@@ -4,14 +4,17 @@
 
 use super::complex::Complex;
 use super::shape::{MAX_WEIGHT, Shape};
-use super::transform::{self, Pointwise};
+use super::transform::{self, Layout, Pointwise};
 use super::{digits, roots};
+use crate::arith::buffer::with_buffer;
 use crate::arith::simd::Backend;
 use malachite_base::num::arithmetic::traits::UnsignedAbs;
 use malachite_nz::{integer::Integer, natural::Natural};
-use std::cell::Cell;
 
 pub use super::shape::MAX_LIMBS;
+
+/// Fewer vectors are not worth starting a thread for.
+const SHARE: usize = 1 << 13;
 
 /// The limbs that there is room for in the transform that holds `limbs`.
 pub fn points_for(limbs: usize) -> usize {
@@ -29,8 +32,6 @@ pub fn table_bytes(limbs: usize) -> usize {
 }
 
 /// Runs `work` with N spectra, each with room for a product of `limbs` <= [`MAX_LIMBS`].
-///
-/// They live in a buffer that the thread keeps, so that memory is steady and costs no page faults.
 pub fn with_spectra<const N: usize, R>(limbs: usize, work: impl FnOnce([Spectrum; N]) -> R) -> R {
     with_shapes(Backend::chosen(), [shape_for(limbs); N], work)
 }
@@ -49,39 +50,23 @@ fn shape_for(limbs: usize) -> Shape {
     shape
 }
 
-thread_local!(static BUFFER: Cell<Vec<Complex>> = const { Cell::new(Vec::new()) });
-
-/// Lets go of this thread's buffer.
-pub fn release() {
-    BUFFER.take();
-}
-
 fn with_shapes<const N: usize, R>(
     backend: Backend,
     shapes: [Shape; N],
     work: impl FnOnce([Spectrum; N]) -> R,
 ) -> R {
-    let length = shapes.iter().map(|shape| shape.digits()).sum();
-    let mut buffer = BUFFER.take();
-    if buffer.len() < length {
-        // Growing it would copy it, and hold both meanwhile.
-        drop(buffer);
-        buffer = vec![Complex::ZERO; length];
-    }
-    let mut rest = &mut buffer[..];
-    let result = work(shapes.map(|shape| {
-        let space;
-        (space, rest) = std::mem::take(&mut rest).split_at_mut(shape.digits());
-        Spectrum { backend, shape, space, limbs: 0, weight: 0 }
-    }));
-    BUFFER.set(buffer);
-    result
+    with_buffer(shapes.iter().map(|shape| shape.digits()).sum(), |mut rest: &mut [Complex]| {
+        work(shapes.map(|shape| {
+            let space;
+            (space, rest) = std::mem::take(&mut rest).split_at_mut(shape.digits());
+            Spectrum { layout: Layout { backend, shape, threads: 1 }, space, limbs: 0, weight: 0 }
+        }))
+    })
 }
 
 /// The transform of an integer, or of a sum of at most three products of two.
 pub struct Spectrum<'a> {
-    backend: Backend,
-    shape: Shape,
+    layout: Layout,
     space: &'a mut [Complex],
     /// Of the integer.
     limbs: usize,
@@ -91,12 +76,18 @@ pub struct Spectrum<'a> {
 
 impl Spectrum<'_> {
     fn data(&self) -> &[Complex] {
-        &self.space[..self.shape.digits()]
+        &self.space[..self.layout.shape.digits()]
     }
 
     /// Takes the size of `other`, which must be no larger than it had at first.
     pub fn sized_as(&mut self, other: &Spectrum) -> &mut Self {
-        self.shape = other.shape;
+        self.layout.shape = other.layout.shape;
+        self
+    }
+
+    /// Lets its transforms take so many threads.
+    pub fn on_threads(mut self, threads: usize) -> Self {
+        self.layout.threads = threads.min(self.layout.shape.digits() / SHARE).max(1);
         self
     }
 
@@ -112,12 +103,12 @@ impl Spectrum<'_> {
     }
 
     pub fn load_limbs(&mut self, limbs: &[u64], sign: f64) -> &mut Self {
-        let Self { backend, shape, .. } = *self;
+        let layout @ Layout { shape, .. } = self.layout;
         assert!(limbs.len() <= shape.room(), "the spectrum was sized for this number");
         (self.limbs, self.weight) = (limbs.len(), 0);
         let data = &mut self.space[..shape.digits()];
-        digits::spread(backend, shape, limbs, sign, data);
-        transform::forward(backend, shape, data, 0, 0);
+        digits::spread(layout, limbs, sign, data);
+        transform::forward(layout, data, 0, 0);
         self
     }
 
@@ -143,21 +134,27 @@ impl Spectrum<'_> {
 
     /// 64 more than the bits that there is room for.
     pub fn wrap_bits(&self) -> u64 {
-        64 * (self.shape.room() as u64 + 1)
+        64 * (self.layout.shape.room() as u64 + 1)
     }
 
     fn weight_with(&self, other: &Spectrum, wrapped: bool) -> u32 {
-        let fits = wrapped || self.limbs + other.limbs <= self.shape.room();
-        assert!(fits && self.shape == other.shape, "the spectra were sized for this product");
+        let fits = wrapped || self.limbs + other.limbs <= self.layout.shape.room();
+        assert!(
+            fits && self.layout.shape == other.layout.shape,
+            "the spectra were sized for this product"
+        );
         assert!(self.weight + other.weight == 0, "only loaded spectra are multiplied");
         if wrapped { 2 } else { 1 }
     }
 
     fn pointwise(&mut self, how: Pointwise, other: &Spectrum, weight: u32) -> &mut Self {
-        assert!(weight <= MAX_WEIGHT && self.shape == other.shape, "the bound on rounding holds");
+        assert!(
+            weight <= MAX_WEIGHT && self.layout.shape == other.layout.shape,
+            "the bound on rounding holds"
+        );
         self.weight = weight;
-        let data = &mut self.space[..self.shape.digits()];
-        transform::pointwise(self.backend, self.shape, data, how, other.data());
+        let data = &mut self.space[..self.layout.shape.digits()];
+        transform::pointwise(self.layout, data, how, other.data());
         self
     }
 
@@ -168,10 +165,10 @@ impl Spectrum<'_> {
 
     /// A wrapped product comes out as a residue of less than 2^[`Self::wrap_bits`] in size.
     pub fn unload_signed(&mut self) -> Integer {
-        let Self { backend, shape, .. } = *self;
+        let layout @ Layout { shape, .. } = self.layout;
         let data = &mut self.space[..shape.digits()];
-        transform::inverse(backend, shape, data, 0, 0);
-        let (limbs, carry) = digits::carry(backend, shape, data);
+        transform::inverse(layout, data, 0, 0);
+        let (limbs, carry) = digits::carry(layout, data);
         let low = Integer::from_owned_twos_complement_limbs_asc(limbs);
         // What lies above counts as its negative. Unless the product wrapped, it is 0.
         match carry + i64::from(low < 0) {

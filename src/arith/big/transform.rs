@@ -9,33 +9,93 @@ use super::complex::Complex;
 use super::roots;
 use super::shape::Shape;
 use crate::arith::simd::Backend;
+use crate::arith::threads;
 
 /// Vectors that are taken through all their passes at once, as they fit the fastest cache.
 const CACHED: usize = 320;
 
-/// The passes within the lanes, over block `first` of those that `depth` passes have made.
-pub fn forward(backend: Backend, shape: Shape, data: &mut [Complex], depth: u32, first: usize) {
-    if data.len() > CACHED {
-        pass::<true>(backend, data, data.len(), depth, first);
-        for (block, quarter) in (4 * first..).zip(data.chunks_exact_mut(data.len() / 4)) {
-            forward(backend, shape, quarter, depth + 1, block);
-        }
-        return;
+/// How a transform is taken.
+#[derive(Clone, Copy)]
+pub struct Layout {
+    pub backend: Backend,
+    pub shape: Shape,
+    pub threads: usize,
+}
+
+impl Layout {
+    /// The length of the shares into which threads cut so many vectors. Each thread takes several, so that
+    /// a late one holds up no other. It is a multiple of 64 blocks, and so begins at a limb.
+    pub fn share(self, length: usize) -> usize {
+        let shares = if self.threads > 1 { 4 * self.threads } else { 1 };
+        length.div_ceil(shares).next_multiple_of(64 * self.shape.block)
     }
-    for more in 0..shape.levels.div_ceil(2) - depth {
-        pass_at::<true>(backend, shape, data, depth + more, first << (2 * more));
+
+    /// Does `work` on each quarter of a block, given its number.
+    fn quarters(
+        self,
+        data: &mut [Complex],
+        first: usize,
+        work: impl Fn(Self, &mut [Complex], usize) + Sync,
+    ) {
+        let (own, quarters) = (Self { threads: self.threads.div_ceil(4), ..self }, data.len() / 4);
+        let numbered = data.chunks_exact_mut(quarters).zip(4 * first..);
+        threads::map(self.threads.min(4), numbered, |(quarter, block)| work(own, quarter, block));
     }
 }
 
-pub fn inverse(backend: Backend, shape: Shape, data: &mut [Complex], depth: u32, first: usize) {
+/// The passes within the lanes, over block `first` of those that `depth` passes have made.
+pub fn forward(layout: Layout, data: &mut [Complex], depth: u32, first: usize) {
     if data.len() > CACHED {
-        for (block, quarter) in (4 * first..).zip(data.chunks_exact_mut(data.len() / 4)) {
-            inverse(backend, shape, quarter, depth + 1, block);
-        }
-        return pass::<false>(backend, data, data.len(), depth, first);
+        long_pass::<true>(layout, data, depth, first);
+        return layout
+            .quarters(data, first, |own, quarter, block| forward(own, quarter, depth + 1, block));
     }
-    for more in (0..shape.levels.div_ceil(2) - depth).rev() {
-        pass_at::<false>(backend, shape, data, depth + more, first << (2 * more));
+    for more in 0..layout.shape.levels.div_ceil(2) - depth {
+        pass_at::<true>(layout.backend, layout.shape, data, depth + more, first << (2 * more));
+    }
+}
+
+pub fn inverse(layout: Layout, data: &mut [Complex], depth: u32, first: usize) {
+    if data.len() > CACHED {
+        layout.quarters(data, first, |own, quarter, block| inverse(own, quarter, depth + 1, block));
+        return long_pass::<false>(layout, data, depth, first);
+    }
+    for more in (0..layout.shape.levels.div_ceil(2) - depth).rev() {
+        pass_at::<false>(layout.backend, layout.shape, data, depth + more, first << (2 * more));
+    }
+}
+
+/// Two levels over one block, whose columns the threads share.
+fn long_pass<const FORWARD: bool>(layout: Layout, data: &mut [Complex], depth: u32, block: usize) {
+    let (roots, share) =
+        ([1, 2, 3].map(|power| roots::within(depth, power)[block]), layout.share(data.len() / 4));
+    let [a, b, c, d] = quartered(data).map(|quarter| quarter.chunks_mut(share));
+    threads::map(layout.threads, a.zip(b).zip(c.zip(d)), |((a, b), (c, d))| {
+        layout.backend.run_wide(
+            #[inline(always)]
+            move |simd| butterflies::<FORWARD>(simd, [a, b, c, d], roots),
+        )
+    });
+}
+
+#[inline(always)]
+fn quartered(block: &mut [Complex]) -> [&mut [Complex]; 4] {
+    let quarter = block.len() / 4;
+    let (low, high) = block.split_at_mut(2 * quarter);
+    let ((first, second), (third, fourth)) =
+        (low.split_at_mut(quarter), high.split_at_mut(quarter));
+    [first, second, third, fourth]
+}
+
+#[inline(always)]
+fn butterflies<const FORWARD: bool>(
+    simd: Backend,
+    [a, b, c, d]: [&mut [Complex]; 4],
+    w: [Complex; 3],
+) {
+    for (((x0, x1), x2), x3) in a.iter_mut().zip(b).zip(c).zip(d) {
+        let x = [*x0, *x1, *x2, *x3];
+        [*x0, *x1, *x2, *x3] = if FORWARD { split(simd, x, w) } else { join(simd, x, w) };
     }
 }
 
@@ -85,14 +145,7 @@ fn pass<const FORWARD: bool>(
         move |simd| {
             let quarter = length / 4;
             for (block, ((&w1, &w2), &w3)) in data.chunks_exact_mut(4 * quarter).zip(powers) {
-                let (low, high) = block.split_at_mut(2 * quarter);
-                let ((first, second), (third, fourth)) =
-                    (low.split_at_mut(quarter), high.split_at_mut(quarter));
-                for (((x0, x1), x2), x3) in first.iter_mut().zip(second).zip(third).zip(fourth) {
-                    let (x, w) = ([*x0, *x1, *x2, *x3], [w1, w2, w3]);
-                    [*x0, *x1, *x2, *x3] =
-                        if FORWARD { split(simd, x, w) } else { join(simd, x, w) };
-                }
+                butterflies::<FORWARD>(simd, quartered(block), [w1, w2, w3]);
             }
         },
     );
@@ -129,26 +182,24 @@ pub enum Pointwise<'a> {
     Add(&'a [Complex]),
 }
 
-pub fn pointwise(
-    backend: Backend,
-    shape: Shape,
-    data: &mut [Complex],
-    how: Pointwise,
-    other: &[Complex],
-) {
+pub fn pointwise(layout: Layout, data: &mut [Complex], how: Pointwise, other: &[Complex]) {
+    let (Layout { backend, shape, threads }, share) = (layout, layout.share(data.len()));
     let kernel = match shape.block {
         4 => multiply_blocks::<4>,
         5 => multiply_blocks::<5>,
         6 => multiply_blocks::<6>,
         _ => multiply_blocks::<7>,
     };
-    kernel(backend, shape.levels, data, how, other);
+    threads::map(threads, data.chunks_mut(share).zip((0..).step_by(share)), |(data, start)| {
+        kernel(backend, shape.levels, (data, start / shape.block), how, other);
+    });
 }
 
+/// `data` begins at the block numbered `first`, a multiple of 4.
 fn multiply_blocks<const R: usize>(
     backend: Backend,
     levels: u32,
-    data: &mut [Complex],
+    (data, first): (&mut [Complex], usize),
     how: Pointwise,
     other: &[Complex],
 ) {
@@ -159,7 +210,7 @@ fn multiply_blocks<const R: usize>(
         #[inline(always)]
         move |simd| {
             let mut moduli = [Complex::ZERO; 4];
-            for (index, (block, y)) in data.iter_mut().zip(other).enumerate() {
+            for ((block, y), index) in data.iter_mut().zip(&other[first..]).zip(first..) {
                 let sibling = index & (siblings - 1);
                 if sibling == 0 {
                     let w = last[index >> siblings.trailing_zeros()];

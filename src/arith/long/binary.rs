@@ -3,9 +3,10 @@
 use super::number::{LIMB_BYTES, Number};
 use super::product::{POINT_BYTES, Shape, Shop};
 use super::radix::Radix;
-use super::store::Room;
+use super::store::{Room, Store};
+use crate::arith::buffer::with_buffer;
 use crate::arith::simd::Backend;
-use anyhow::Result;
+use anyhow::{Context, Result};
 use malachite_nz::natural::Natural;
 use pulp::bytemuck::{cast_slice, cast_slice_mut};
 
@@ -19,25 +20,29 @@ pub fn multiply(a: &Natural, b: &Natural, threads: usize) -> Natural {
     is_in_range.then(|| in_memory(a, b, threads).ok()).flatten().unwrap_or_else(|| a * b)
 }
 
+/// The factors are read where they lie, and the product is written in its place.
 fn in_memory(a: &Natural, b: &Natural, threads: usize) -> Result<Natural> {
-    let (room, backend, swept) = (Room::new(u64::MAX, None), Backend::chosen(), 0.into());
+    let (room, backend, swept) = (Room::new(0, None), Backend::chosen(), 0.into());
     let shop = Shop { room, radix: Radix::Binary, backend, threads, block: u64::MAX, swept };
-    let number = |n: &Natural| {
-        let bytes: &[u8] = cast_slice(n.as_limbs_asc());
-        let number = Number::zeros(&shop.room, (bytes.len() as u64).div_ceil(LIMB_BYTES))?;
-        number.store.write(0, bytes).map(|()| number)
-    };
-    let other = (!std::ptr::eq(a, b)).then(|| number(b)).transpose()?;
-    let product = shop.multiply(number(a)?, other, 1)?;
-    let length = (LIMB_BYTES * product.limbs) as usize;
-    let mut words = vec![0u64; length.div_ceil(8)];
-    product.store.read(0, &mut cast_slice_mut::<u64, u8>(&mut words)[..length])?;
+    let [first, second] = [a, b].map(|factor| {
+        let bytes: &[u8] = cast_slice(factor.as_limbs_asc());
+        Number { store: Store::fixed(bytes), limbs: (bytes.len() as u64).div_ceil(LIMB_BYTES) }
+    });
+    let shape = Shape::new(first.limbs + second.limbs + 1, u64::MAX).context("it is too long")?;
+    let other = (!std::ptr::eq(a, b)).then_some(second);
+    let matrix = (POINT_BYTES * shape.points()) as usize;
+    let mut words = vec![0u64; (2 * LIMB_BYTES * shape.points()).div_ceil(8) as usize];
+    with_buffer(matrix << u32::from(other.is_some()), |matrices: &mut [u8]| {
+        let mut rooms = matrices.chunks_mut(matrix).chain([cast_slice_mut(&mut words)]);
+        let store = &mut |_| rooms.next().map(Store::within).context("there is no more room");
+        shop.multiply_in(store, first, other, 1).map(drop)
+    })?;
     Ok(Natural::from_owned_limbs_asc(words))
 }
 
-/// The most memory for a product of `bits`: two matrices, and the copy of the second factor.
+/// The scratch space for a product of `bits`: two matrices.
 pub fn bytes(bits: f64) -> f64 {
-    shape(bits).map_or(bits, |shape| (2 * POINT_BYTES * shape.points()) as f64 + bits / 16.0)
+    shape(bits).map_or(bits, |shape| (2 * POINT_BYTES * shape.points()) as f64)
 }
 
 /// What each of its threads adds to that.

@@ -7,12 +7,13 @@
 //! Only as many rows are kept as the product has points, so its length need not be a power of 2.
 
 use super::lanes::{ORDER_BITS, Point};
-use super::number::Number;
+use super::number::{LIMB_BYTES, Number};
 use super::radix::{self, Carry, Radix};
 use super::store::{Room, Store};
 use super::transform;
 use crate::arith::simd::Backend;
-use anyhow::{Context, Result, anyhow, ensure};
+use crate::arith::threads;
+use anyhow::{Context, Result, ensure};
 use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -109,28 +110,42 @@ impl<'a> Shop<'a> {
         b: Option<Number<'a>>,
         factor: u64,
     ) -> Result<Number<'a>> {
+        self.multiply_in(&mut |bytes| self.room.store(bytes), a, b, factor)
+    }
+
+    /// The same, where `store` gives the room for each factor's matrix, and then for the product.
+    pub fn multiply_in<'n, 's>(
+        &self,
+        store: &mut dyn FnMut(u64) -> Result<Store<'s>>,
+        a: Number<'n>,
+        b: Option<Number<'n>>,
+        factor: u64,
+    ) -> Result<Number<'s>> {
         let limbs = a.limbs + b.as_ref().unwrap_or(&a).limbs + 1;
         let shape =
             Shape::new(limbs, self.block).context("the product is too long for its budget")?;
         let threads = if shape.points() < THREADED { 1 } else { self.threads };
         let sweeps = Sweeps { shop: self, shape, threads };
-        let matrix = sweeps.down(a)?;
-        sweeps.rows(&matrix, b.map(|b| sweeps.down(b)).transpose()?)?;
-        sweeps.up(&matrix, factor)?.trimmed(limbs)
+        let mut down = |operand: Number| sweeps.down(operand, store(POINT_BYTES * shape.points())?);
+        let matrix = down(a)?;
+        sweeps.rows(&matrix, b.map(down).transpose()?)?;
+        let product =
+            Number { store: store(2 * LIMB_BYTES * shape.points())?, limbs: 2 * shape.points() };
+        sweeps.up(&matrix, factor, &product)?;
+        product.trimmed(limbs)
     }
 }
 
-struct Sweeps<'a> {
-    shop: &'a Shop<'a>,
+struct Sweeps<'a, 'b> {
+    shop: &'a Shop<'b>,
     shape: Shape,
     threads: usize,
 }
 
-impl<'a> Sweeps<'a> {
-    fn down(&self, operand: Number) -> Result<Store<'a>> {
+impl Sweeps<'_, '_> {
+    fn down<'s>(&self, operand: Number, matrix: Store<'s>) -> Result<Store<'s>> {
         let (shape, backend) = (self.shape, self.shop.backend);
         let (rows, width) = (shape.rows as usize, shape.width as usize);
-        let matrix = self.shop.room.store(POINT_BYTES * shape.points())?;
         self.shared(shape.strips(), |strips| {
             let mut buffer = Buffer::new(shape.rows.next_power_of_two() * shape.width);
             let (points, mut limbs) = (buffer.points(), vec![0; 2 * width]);
@@ -177,11 +192,9 @@ impl<'a> Sweeps<'a> {
 
     /// A thread's strips are neighbours, so it passes each row's carry along. Those that it is left
     /// with are added at the end.
-    fn up(&self, matrix: &Store, factor: u64) -> Result<Number<'a>> {
+    fn up(&self, matrix: &Store, factor: u64, product: &Number) -> Result<()> {
         let (shape, backend) = (self.shape, self.shop.backend);
         let (rows, width) = (shape.rows as usize, shape.width as usize);
-        let limbs = 2 * shape.points();
-        let product = Number::zeros(&self.shop.room, limbs)?;
         let scale = radix::scale(shape.rows.next_power_of_two() * shape.length, factor);
         let left = self.shared(shape.strips(), |strips| {
             let mut buffer = Buffer::new(shape.rows.next_power_of_two() * shape.width);
@@ -203,14 +216,13 @@ impl<'a> Sweeps<'a> {
         })?;
         for (strip, carries) in left {
             for (row, carry) in (0..).zip(carries) {
-                add_carry(&product, self.shop.radix, 2 * shape.start(row, strip), carry)?;
+                add_carry(product, self.shop.radix, 2 * shape.start(row, strip), carry)?;
             }
         }
-        Ok(product)
+        Ok(())
     }
 
-    /// Cuts `0..count` into a range for each thread. A thread that cannot be started leaves its
-    /// range to this one.
+    /// Cuts `0..count` into a range for each thread.
     fn shared<T: Send>(
         &self,
         count: u64,
@@ -218,17 +230,7 @@ impl<'a> Sweeps<'a> {
     ) -> Result<Vec<T>> {
         let threads = count.min(self.threads as u64);
         let share = |index: u64| work(count * index / threads..count * (index + 1) / threads);
-        std::thread::scope(|scope| {
-            let start =
-                |index| std::thread::Builder::new().spawn_scoped(scope, move || share(index));
-            let others: Vec<_> = (1..threads).map(|index| (index, start(index))).collect();
-            let mut results = vec![share(0)];
-            results.extend(others.into_iter().map(|(index, thread)| match thread {
-                Ok(thread) => thread.join().map_err(|_| anyhow!("a thread failed"))?,
-                Err(_) => share(index),
-            }));
-            results.into_iter().collect()
-        })
+        threads::map(threads as usize, 0..threads, share).into_iter().collect()
     }
 }
 

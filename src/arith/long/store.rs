@@ -1,11 +1,12 @@
 //! Room for long numbers: memory while the budget lasts, and then scratch files.
 
+use crate::arith::buffer::{Bytes, HUGE_PAGE, zeros};
 use crate::arith::scratch::Scratch;
 use anyhow::{Context, Result};
 use pulp::bytemuck::{Pod, cast_slice, cast_slice_mut};
 use std::fs::File;
 use std::io;
-use std::ops::{DerefMut, Range};
+use std::ops::Range;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
@@ -16,9 +17,6 @@ const LEAST_PAGE: u64 = 4 << 20;
 /// Writes to one file wait for each other in the kernel. So a long store lies in this many, at most.
 const FILES: u64 = 8;
 
-/// The system can clear and map this much memory in one fault.
-const HUGE_PAGE: u64 = 2 << 20;
-
 /// Hands out stores.
 pub struct Room<'a> {
     free_memory: AtomicU64,
@@ -27,17 +25,18 @@ pub struct Room<'a> {
 
 /// Bytes that threads read and write at any offset. They start as zeros.
 pub struct Store<'a> {
-    room: &'a Room<'a>,
+    /// None for memory that is only borrowed.
+    room: Option<&'a Room<'a>>,
     bytes: u64,
     /// The bytes in each page or file but the last.
     part_bytes: u64,
-    medium: Medium,
+    medium: Medium<'a>,
 }
 
-type Page = Box<dyn DerefMut<Target = [u8]> + Send>;
-
-enum Medium {
-    Memory(Vec<Mutex<Page>>),
+enum Medium<'a> {
+    Memory(Vec<Mutex<Bytes<'a>>>),
+    /// These cannot be written. Zeros follow them.
+    Fixed(&'a [u8]),
     Files(Vec<File>),
 }
 
@@ -49,10 +48,12 @@ impl<'a> Room<'a> {
     pub fn store(&'a self, bytes: u64) -> Result<Store<'a>> {
         let taken = self.free_memory.fetch_update(Relaxed, Relaxed, |free| free.checked_sub(bytes));
         let parts = if taken.is_ok() { PAGES } else { FILES };
-        let part_bytes = bytes.div_ceil(parts).max(LEAST_PAGE).next_multiple_of(HUGE_PAGE);
+        let part_bytes = bytes.div_ceil(parts).max(LEAST_PAGE).next_multiple_of(HUGE_PAGE as u64);
         let lengths = (0..bytes).step_by(part_bytes as usize).map(|at| part_bytes.min(bytes - at));
         let medium = if taken.is_ok() {
-            Medium::Memory(lengths.map(|length| Mutex::new(zeros(length))).collect())
+            Medium::Memory(
+                lengths.map(|length| Mutex::new(zeros(length as usize) as Bytes)).collect(),
+            )
         } else {
             let scratch = self.scratch.context("there is no room for this number")?;
             let file = |length: u64| {
@@ -61,11 +62,24 @@ impl<'a> Room<'a> {
             };
             Medium::Files(lengths.map(file).collect::<Result<_>>()?)
         };
-        Ok(Store { room: self, bytes, part_bytes, medium })
+        Ok(Store { room: Some(self), bytes, part_bytes, medium })
     }
 }
 
-impl Store<'_> {
+impl<'a> Store<'a> {
+    /// In memory that the caller has, with whatever it holds.
+    pub fn within(memory: &'a mut [u8]) -> Self {
+        let bytes = memory.len() as u64;
+        let part_bytes = bytes.div_ceil(PAGES).max(1 << 16);
+        let pages =
+            memory.chunks_mut(part_bytes as usize).map(|page| Mutex::new(Box::new(page) as Bytes));
+        Self { room: None, bytes, part_bytes, medium: Medium::Memory(pages.collect()) }
+    }
+
+    pub fn fixed(bytes: &'a [u8]) -> Self {
+        Self { room: None, bytes: 0, part_bytes: 1 << 62, medium: Medium::Fixed(bytes) }
+    }
+
     /// Fills `items` from the one numbered `index` on.
     pub fn read<T: Pod>(&self, index: u64, items: &mut [T]) -> Result<()> {
         let (offset, bytes) = (index * size_of::<T>() as u64, cast_slice_mut(items));
@@ -77,6 +91,10 @@ impl Store<'_> {
                 }
                 Medium::Memory(pages) => {
                     piece.copy_from_slice(&locked(&pages[part])[start..][..piece.len()]);
+                }
+                Medium::Fixed(bytes) => {
+                    let held = io::Read::read(&mut bytes.get(start..).unwrap_or_default(), piece)?;
+                    piece[held..].fill(0);
                 }
             }
         }
@@ -94,6 +112,7 @@ impl Store<'_> {
                 Medium::Memory(pages) => {
                     locked(&pages[part])[start..][..piece.len()].copy_from_slice(piece);
                 }
+                Medium::Fixed(_) => anyhow::bail!("a factor cannot be written to"),
             }
         }
         Ok(())
@@ -116,31 +135,19 @@ impl Store<'_> {
     }
 
     fn failure(&self) -> String {
-        self.room.scratch.map(Scratch::failure).unwrap_or_default()
+        self.room.and_then(|room| room.scratch).map(Scratch::failure).unwrap_or_default()
     }
 }
 
 impl Drop for Store<'_> {
     fn drop(&mut self) {
-        if let Medium::Memory(_) = self.medium {
-            self.room.free_memory.fetch_add(self.bytes, Relaxed);
+        if let (Some(room), Medium::Memory(_)) = (self.room, &self.medium) {
+            room.free_memory.fetch_add(self.bytes, Relaxed);
         }
     }
 }
 
-/// A long page asks for huge pages, since small ones take as long to fault in as to multiply.
-fn zeros(bytes: u64) -> Page {
-    #[cfg(target_os = "linux")]
-    if bytes >= HUGE_PAGE
-        && let Ok(map) = memmap2::MmapMut::map_anon(bytes as usize)
-    {
-        map.advise(memmap2::Advice::HugePage).ok();
-        return Box::new(map);
-    }
-    Box::new(vec![0; bytes as usize])
-}
-
-fn locked(page: &Mutex<Page>) -> MutexGuard<'_, Page> {
+fn locked<'m, 'a>(page: &'m Mutex<Bytes<'a>>) -> MutexGuard<'m, Bytes<'a>> {
     page.lock().unwrap_or_else(PoisonError::into_inner)
 }
 

@@ -73,7 +73,7 @@ pub fn run(args: &CheckArgs) -> Result<Verdict> {
     }
     let report = check::check(&files, subject, &options, &means)?;
     let text = if args.common.json { serde_json::to_string(&report)? } else { report.to_string() };
-    conclude(print_report(&(text + "\n"), args.common.json), &report.troubles(), report.is_match())
+    conclude(print_report(&(text + "\n"), args.common.json), report.troubles(), report.is_match())
 }
 
 /// A first argument that is a constant stays one, even beside a file of that name.

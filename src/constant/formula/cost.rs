@@ -1,72 +1,138 @@
 //! A model of the time and memory that a formula takes.
 
-use super::splitting::{EXACT_BITS, FORKED_BITS, is_short};
-use super::step::{Kind, Step, last_uses};
-use crate::arith::ball::product_seconds;
+use super::splitting::{FORKED_BITS, is_short};
+use super::step::{Kind, Step, deferred, last_uses};
+use crate::arith::ball::{NARROW, product_seconds};
 use crate::arith::long::binary;
-use crate::arith::products;
+use crate::arith::products::scratch_bytes;
 use libm::log2;
 
-/// Seconds on one thread of a Zen 4, and bytes.
+/// Seconds on one thread, and bytes.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Cost {
     pub seconds: f64,
-    /// The part of that which only one thread can work on.
-    pub serial_seconds: f64,
-    pub shared_bytes: f64,
-    pub thread_bytes: f64,
+    /// The most that numbers take at one time, and the scratch space that is kept beside them.
+    number_bytes: f64,
+    scratch_bytes: f64,
+    /// What each thread but the first adds.
+    pub helper_bytes: f64,
+    longest_factor: u64,
 }
 
-/// The most memory that Malachite takes for a function, over that of its argument.
-const FUNCTION_COPIES: f64 = 110.0;
+/// The time of a quotient and of a square root, over that of a product.
+const QUOTIENT_PRODUCTS: f64 = 2.5;
+const ROOT_PRODUCTS: f64 = 3.0;
+
+/// The most numbers of full length that a product, a quotient or root, and a function hold at one time.
+const PRODUCT_NUMBERS: f64 = 4.0;
+const NEWTON_NUMBERS: f64 = 6.0;
+const FUNCTION_NUMBERS: f64 = 22.0;
+
+/// A number of fewer bytes lies in the heap, where freed ones leave gaps of this part of their size.
+const MAPPED_BYTES: f64 = (1 << 20) as f64;
+const HEAP_GAPS: f64 = 0.4;
+
+/// The time of a bit-burst for each doubling of its precision, over that of a product. 0 for other steps.
+fn function_products(kind: &Kind) -> f64 {
+    match kind {
+        Kind::Exp(_) | Kind::Ln(_) => 7.5,
+        Kind::Sin(_) | Kind::Cos(_) | Kind::Atan(_) => 11.0,
+        _ => 0.0,
+    }
+}
+
+/// A series has few products at its full precision, so past a few megabytes it takes those in the way that
+/// saves memory. A function has many. Either may carry some guard bits.
+pub fn longest_factor(steps: &[Step], bits: u64) -> u64 {
+    let has_function = steps.iter().any(|step| function_products(&step.kind) > 0.0);
+    let whole = bits + 1024;
+    if has_function { whole } else { whole.min(FORKED_BITS as u64 / 2).max(bits * 3 / 10) }
+}
 
 pub(super) fn of(steps: &[Step], bits: u64) -> Cost {
-    let (last_uses, bits) = (last_uses(steps), bits as f64);
+    let (last_uses, deferred) = (last_uses(steps), deferred(steps));
+    let (longest_factor, bits) = (longest_factor(steps, bits), bits as f64);
     let (number, product) = (bits / 8.0, product_seconds(2.0 * bits));
-    let (mut cost, mut held) = (Cost::default(), 0.0);
+    // For each step, whether it leaves a long divisor, and how many long numbers in all.
+    let (mut has_divisor, mut sizes) = (Vec::new(), Vec::new());
+    let (mut cost, mut held, mut most) = (Cost { longest_factor, ..Cost::default() }, 0.0, 0.0f64);
     for (index, step) in steps.iter().enumerate() {
-        let is_whole = |own: usize| matches!(&steps[own].kind, Kind::Rational(value) if *value.denominator_ref() == 1u32);
-        let (serial, scratch) = (step.kind.function_seconds(bits), products::bytes(2.0 * bits));
-        let (seconds, bytes) = match step.kind {
+        let is_whole = |own: usize| steps[own].kind.is_whole();
+        let divisors = step.kind.operands().filter(|&own| has_divisor[own]).count() as f64;
+        let (products, numbers, divides) = match step.kind {
             Kind::Sum(ref sum) => {
                 // Past the precision, each level of the tree holds a part of full length.
                 let effort = sum.effort(bits);
-                let parts = 2.0 + log2(effort.size / bits / 2.0).max(0.0);
-                let forked = if is_short(bits) { 0.0 } else { 3.0 * FORKED_BITS };
-                (effort.seconds, scratch.max(forked) + (effort.numbers * parts + 1.0) * number)
+                let parts = 2.0 + log2(effort.size / bits / 3.0).max(0.0);
+                (effort.seconds / product, effort.numbers * parts + 2.0, true)
             }
-            Kind::Multiply(a, b) if is_whole(a) || is_whole(b) => (0.0, 3.0 * number),
-            Kind::Divide(_, b) if is_whole(b) => (0.1 * product, 4.0 * number),
-            Kind::Rational(_) | Kind::Add(..) | Kind::Abs(_) => (0.0, 3.0 * number),
-            Kind::Multiply(..) => (product, scratch + number),
-            Kind::Divide(..) => (3.5 * product, scratch + 4.0 * number),
-            Kind::Power(_, n) => (1.2 * log2(n as f64 + 1.0) * product, scratch + 3.0 * number),
-            Kind::Root(_, n) => (3.0 * log2(n as f64) * product, scratch + 5.0 * number),
-            _ => (serial, FUNCTION_COPIES * number),
+            Kind::Multiply(a, b) | Kind::Divide(a, b) if is_whole(b) || is_whole(a) => {
+                let is_inverted = matches!(step.kind, Kind::Divide(..)) && !is_whole(b);
+                (0.1, 3.0, divisors > 0.0 || is_inverted)
+            }
+            Kind::Rational(_) | Kind::Add(..) | Kind::Abs(_) => (0.0, 3.0, divisors > 0.0),
+            Kind::Multiply(..) => (divisors.max(1.0), PRODUCT_NUMBERS + divisors, divisors > 0.0),
+            Kind::Divide(..) => (divisors, PRODUCT_NUMBERS + divisors, true),
+            Kind::Power(_, n) => (log2(n as f64 + 1.0), PRODUCT_NUMBERS + 1.0, false),
+            Kind::Root(a, 2) if is_whole(a) => (ROOT_PRODUCTS / 2.0, PRODUCT_NUMBERS, false),
+            Kind::Root(_, n) => {
+                (ROOT_PRODUCTS * log2(n as f64 * n as f64 / 2.0), NEWTON_NUMBERS + 1.0, false)
+            }
+            // Each step of the mean doubles the right bits.
+            Kind::Agm(..) => {
+                ((1.0 + ROOT_PRODUCTS) * log2(bits / 8.0), NEWTON_NUMBERS + 4.0, false)
+            }
+            _ => (function_products(&step.kind) * log2(bits / 48.0), FUNCTION_NUMBERS, false),
         };
-        cost.seconds += seconds;
-        cost.serial_seconds += serial;
-        cost.shared_bytes = cost.shared_bytes.max(held * number + bytes);
-        let ended = |&own: &usize| last_uses[own] == index && !is_whole(own);
-        held += f64::from(!is_whole(index)) - step.kind.operands().filter(ended).count() as f64;
+        let is_divided = divides && !deferred[index];
+        cost.seconds += (products + if is_divided { QUOTIENT_PRODUCTS } else { 0.0 }) * product;
+        most =
+            most.max(held + if is_divided { numbers.max(NEWTON_NUMBERS + 2.0) } else { numbers });
+        has_divisor.push(divides && deferred[index]);
+        sizes.push(f64::from(!is_whole(index)) + f64::from(has_divisor[index]));
+        let ended = step.kind.operands().filter(|&own| last_uses[own] == index);
+        held += sizes[index] - ended.map(|own| sizes[own]).sum::<f64>();
     }
-    // A thread holds parts of its own, and transforms for them, or else a share of a long product.
-    cost.thread_bytes = match is_short(bits) {
-        true => products::bytes(2.0 * bits).max(2.5 * EXACT_BITS.min(2.0 * bits)) + 2.0 * bits,
-        false => binary::thread_bytes(2.0 * bits),
+    let shorter = bits.min(2.0 * longest_factor as f64);
+    (cost.number_bytes, cost.scratch_bytes) = (
+        most * (number + HEAP_GAPS * number.min(MAPPED_BYTES)),
+        scratch_bytes(shorter, bits, longest_factor),
+    );
+    // A helper takes terms or pieces of its own, or else a share of a long product.
+    let own = bits.min(FORKED_BITS);
+    cost.helper_bytes = match is_short(bits) {
+        true => cost.bytes(),
+        false => {
+            scratch_bytes(own / 2.0, own, longest_factor) + own + binary::thread_bytes(2.0 * bits)
+        }
     };
     cost
 }
 
 impl Cost {
+    pub fn bytes(&self) -> f64 {
+        self.number_bytes + self.scratch_bytes
+    }
+
     /// With the shift to a window whose last digit has `places` bits, and its conversion.
-    pub(super) fn with_digits(mut self, places: f64, count_bits: f64, count: f64) -> Self {
-        let shift = places - count_bits;
-        self.seconds += product_seconds(places + 0.7 * shift) * (2.0 * shift / places).min(1.5);
+    pub(super) fn with_digits(
+        mut self,
+        places: f64,
+        count: f64,
+        base: u32,
+        has_hash: bool,
+    ) -> Self {
+        let count_bits = count * log2(base.into());
+        // A power of the base is a shift, and a product by its odd part.
+        let odd = log2((base >> base.trailing_zeros()).into()) / log2(base.into());
+        let shift = (places - count_bits).max(0.0);
+        let shifted = if !has_hash && count_bits < NARROW as f64 / 2.0 { 0.0 } else { shift };
+        self.seconds += product_seconds(odd * shift) + product_seconds(2.0 * odd * shifted);
         self.seconds += product_seconds(count_bits) * log2(count_bits / 1000.0).max(0.0);
-        let product = (places + shift).max(2.0 * count_bits);
-        let bytes =
-            products::bytes(product) + (3.0 * places + 3.0 * count_bits) / 8.0 + 2.0 * count;
-        Self { shared_bytes: self.shared_bytes.max(bytes), ..self }
+        let longer = if shifted > 0.0 { places } else { count_bits.max(odd * shift / 2.0) };
+        let scratch = scratch_bytes(odd * longer, longer, self.longest_factor);
+        self.scratch_bytes = self.scratch_bytes.max(scratch);
+        let numbers = (4.0 * places + 2.0 * count_bits) / 8.0 + 2.0 * count;
+        Self { number_bytes: self.number_bytes.max(numbers), ..self }
     }
 }

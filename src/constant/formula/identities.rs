@@ -23,6 +23,16 @@ const LARGEST_ERF: u32 = 100;
 /// The arguments of Gamma and erf enter every term of a series.
 const ARGUMENT_BITS: u64 = 1024;
 
+/// Values of Gamma that need no series. Those by the mean are elliptic integrals, of Gauss and of Legendre.
+const GAMMA_FORMS: [(&str, &str); 6] = [
+    ("1", "1"),
+    ("1/2", "sqrt(pi)"),
+    ("1/3", "cbrt(2^(7/3)*pi^2/(3^(1/4)*agm(2,sqrt(2+sqrt(3)))))"),
+    ("2/3", "2pi/(sqrt(3)*Gamma(1/3))"),
+    ("1/4", "sqrt(2pi*sqrt(2pi)/agm(1,sqrt(2)))"),
+    ("3/4", "pi*sqrt(2)/Gamma(1/4)"),
+];
+
 impl Builder {
     pub fn apply(
         &mut self,
@@ -139,7 +149,7 @@ impl Builder {
                 let logarithm = self.unary(Kind::Ln, quotient);
                 self.multiply(half(), logarithm)?
             }
-            Gamma => self.gamma(rational(x, function)?)?,
+            Gamma => self.gamma(rational(x, function)?, define)?,
             Erf => {
                 let x = rational(x, function)?;
                 ensure!(
@@ -188,7 +198,7 @@ impl Builder {
     }
 
     /// Γ(x + 1) = x Γ(x) brings the argument above 0, and to at most 1.
-    fn gamma(&mut self, x: Rational) -> Result<Operand> {
+    fn gamma(&mut self, x: Rational, define: Define) -> Result<Operand> {
         ensure!(
             x > 0 || *x.denominator_ref() != 1u32,
             "a pole: Gamma has one at 0 and at each negative whole number"
@@ -200,8 +210,10 @@ impl Builder {
             .context("the value of Gamma is past the limits of 10^-10000 to 10^10000 in size")?
             - 1;
         let start = x - Rational::from(steps);
-        let mut value =
-            if start == 1 { 1.into() } else { self.sum(sums::Sum::Gamma(start.clone())) };
+        let mut value = match GAMMA_FORMS.iter().find(|form| form.0 == start.to_string()) {
+            Some((_, form)) => define(form, self)?,
+            None => self.sum(sums::Sum::Gamma(start.clone())),
+        };
         // Runs of factors stay exact and short.
         let factors: Vec<i64> = (steps.min(0)..steps.max(0)).collect();
         for run in factors.chunks(16) {

@@ -1,10 +1,11 @@
 //! Any value, as steps of ball arithmetic. This is what `expand` computes.
 //!
 //! `builder` makes the steps, and `identities` reduces the other functions to them. `splitting` adds
-//! up a series, `sums` says which series, and `cost` what all that takes.
+//! up a series, `sums` and `functions` say which series, and `cost` what all that takes.
 
 mod builder;
 mod cost;
+mod functions;
 mod identities;
 mod splitting;
 mod step;
@@ -17,19 +18,18 @@ pub use cost::Cost;
 
 use super::OnBoundary;
 use super::syntax::Text;
-use crate::arith::ball::{Ball, Balls, FUNCTION_BITS, Spelled};
+use crate::arith::ball::{Ball, Balls, Spelled};
 use crate::arith::field::Field;
 use anyhow::{Result, anyhow, ensure};
 use malachite_base::num::arithmetic::traits::{Mod, Pow};
 use malachite_base::num::conversion::traits::FromStringBase;
 use malachite_base::num::logic::traits::SignificantBits;
 use malachite_nz::{integer::Integer, natural::Natural};
-use std::sync::atomic::AtomicU64;
-use step::{Fault, Kind, Step};
+use step::{Fault, Kind, START_BITS, Step};
 
 /// The bits with which a value is tried, in turn, until it shows its sign. Digits that lie near a
 /// boundary are tried with as many more. The last is enough for the sine of the largest number.
-const PRECISIONS: [u64; 4] = [128, 1024, 8192, 40_000];
+const PRECISIONS: [u64; 4] = [START_BITS, 1024, 8192, 40_000];
 
 /// A precision past the first is not tried if it would take longer than this.
 const TRIAL_SECONDS: f64 = 1.5;
@@ -78,11 +78,11 @@ impl Builder {
         let mut doubt = None;
         for bits in formula.precisions() {
             let mut trial = Vec::new();
-            let keep = |_, result: &Ball| {
-                trial.push(result.clone().rounded(PRECISIONS[0]));
+            let keep = |_, start: Ball| {
+                trial.push(start);
                 Ok(())
             };
-            match formula.take_steps(Balls { bits, threads: 1, work: &AtomicU64::new(0) }, keep) {
+            match formula.take_steps(Balls::new(bits), keep) {
                 Ok(value) if value.bottom().is_some() || value.is_zero() => {
                     let loss = value.error().map_or(value.top(), |error| error + bits as i64);
                     let is_negative = value.is_positive() == Some(false);
@@ -124,26 +124,13 @@ impl Formula {
     }
 
     /// What it takes to give `count` digits whose last has the place 2^-`places`.
-    pub fn cost(&self, places: u64, count: u64, base: u32) -> Cost {
-        let count_bits = count as f64 * libm::log2(base.into());
+    pub fn cost(&self, places: u64, count: u64, base: u32, has_hash: bool) -> Cost {
         cost::of(&self.steps, self.bits_for(places)).with_digits(
             places as f64,
-            count_bits,
             count as f64,
+            base,
+            has_hash,
         )
-    }
-
-    /// Fails if a step cannot take the bits for an error below 2^-`places`.
-    pub fn ensure_in_range(&self, places: u64, base: u32) -> Result<()> {
-        let reach = (FUNCTION_BITS - 32).saturating_add_signed(-self.loss);
-        ensure!(
-            self.bits_for(places) <= FUNCTION_BITS
-                || !self.steps.iter().any(|step| step.kind.has_floats()),
-            "this is past the limit of expand: it takes exp, ln, sin, cos, atan and agm to under \
-             2^30 bits, which for this value is about position {} in base {base}",
-            (reach as f64 / libm::log2(base.into())) as u64 / 1000 * 1000
-        );
-        Ok(())
     }
 
     /// The absolute value plus half a unit of `position`. Cut off there, that is the value rounded.
@@ -159,27 +146,30 @@ impl Formula {
         }
     }
 
-    /// Shows `inspect` each result with its step's number. A result is dropped after its last use.
+    /// Shows `inspect` the start of each result, with its step's number. A result is dropped after its
+    /// last use.
     fn take_steps(
         &self,
         balls: Balls,
-        mut inspect: impl FnMut(usize, &Ball) -> Result<(), Fault>,
+        mut inspect: impl FnMut(usize, Ball) -> Result<(), Fault>,
     ) -> Result<Ball, Fault> {
         let (last_uses, mut results) = (step::last_uses(&self.steps), Vec::new());
-        for (index, step) in self.steps.iter().enumerate() {
-            results.push(step.evaluate(balls, &results)?);
-            inspect(index, &results[index])?;
+        for (index, is_deferred) in step::deferred(&self.steps).into_iter().enumerate() {
+            let step = &self.steps[index];
+            let (result, start) = step.evaluate(balls, &results, is_deferred)?;
+            results.push(result);
+            inspect(index, start)?;
             for operand in step.kind.operands().filter(|&operand| last_uses[operand] == index) {
-                results[operand] = Ball::default();
+                results[operand] = Ball::default().into();
             }
         }
-        Ok(results.pop().unwrap_or_default())
+        Ok(results.pop().map(|last| last.above).unwrap_or_default())
     }
 
     /// The value to `balls.bits` after the point. None if a step needs more bits than that gives it.
     fn evaluate(&self, balls: Balls) -> Result<Option<Ball>> {
         let balls = balls.with_bits(self.bits_for(balls.bits));
-        let confirm = |index: usize, result: &Ball| match result.agrees_with(&self.trial[index]) {
+        let confirm = |index: usize, start: Ball| match start.agrees_with(&self.trial[index]) {
             true => Ok(()),
             false => Err(Fault {
                 at: self.steps[index].at,
@@ -219,7 +209,7 @@ impl Formula {
         if let Some(integer) = tried.and_then(Ball::integer_part) {
             return Ok(Some(integer));
         }
-        let balls = Balls { bits: 32 + more_bits, threads: 1, work: &AtomicU64::new(0) };
+        let balls = Balls::new(32 + more_bits);
         self.settle(balls, |value| value.integer_part())
     }
 
@@ -232,6 +222,8 @@ impl Formula {
         count: u64,
         field: Option<Field>,
     ) -> Result<Spelled> {
+        let longest_factor = cost::longest_factor(&self.steps, self.bits_for(balls.bits));
+        let balls = Balls { longest_factor, ..balls };
         let spelled =
             self.settle(balls, |value| balls.spell(value, base, skipped, count, field))?;
         let guard_bits = || self.precisions().last().unwrap_or(0);
@@ -268,12 +260,12 @@ impl Formula {
         let [least, many] = TERMINATION_BITS;
         let few = many.min(least + 12 * denominators.sum::<u64>());
         let digits_in_half = |bits: u64| (bits as f64 / 2.0 / libm::log2(base.into())) as u64;
-        let time = |bits: u64| self.cost(bits, 1, base).seconds;
+        let time = |bits: u64| self.cost(bits, 1, base, false).seconds;
         if position < digits_in_half(many) || time(many).max(50.0 * time(few)) > seconds {
             return Ok(());
         }
         let terminates = |bits: u64| {
-            let balls = Balls { bits, threads: 1, work: &AtomicU64::new(0) };
+            let balls = Balls::new(bits);
             let is_sharp = |value: &Ball| value.error() < Some(64 - bits as i64);
             let value = self.evaluate(balls).ok().flatten().filter(is_sharp);
             value.is_some_and(|value| {

@@ -1,12 +1,15 @@
 //! One step of a formula, and the ways in which it can fail.
 
+use super::functions;
 use super::sums::Sum;
-use crate::arith::ball::product_seconds;
-use crate::arith::ball::{Ball, Balls};
+use crate::arith::ball::{Ball, Balls, Quotient};
 use malachite_q::Rational;
 
 /// No step's value is above 10^10000 in size, or below 10^-10000 unless it is 0.
 pub const LARGEST_BITS: i64 = 33_220;
+
+/// The bits of each result that are held against the limits, and against the trial.
+pub const START_BITS: u64 = 128;
 
 pub const TOO_LARGE: &str =
     "this value, or a step towards it, is past the limit of 10^10000 in size";
@@ -63,22 +66,8 @@ pub struct Fault {
 }
 
 impl Kind {
-    /// The time of a step that Malachite takes, and 0 for any other.
-    pub fn function_seconds(&self, bits: f64) -> f64 {
-        let products = match self {
-            Self::Exp(_) => 1.2,
-            Self::Ln(_) => 2.4,
-            Self::Sin(_) | Self::Cos(_) => 1.4,
-            Self::Atan(_) => 2.3,
-            Self::Agm(..) => 0.5,
-            _ => 0.0,
-        };
-        products * libm::log2(bits) * libm::log2(bits) * product_seconds(2.0 * bits)
-    }
-
-    /// Whether Malachite's floats take part, which limits the precision.
-    pub fn has_floats(&self) -> bool {
-        self.function_seconds(2.0) > 0.0 || matches!(self, Self::Sum(sum) if sum.has_floats())
+    pub fn is_whole(&self) -> bool {
+        matches!(self, Self::Rational(value) if *value.denominator_ref() == 1u32)
     }
 
     pub fn operands(&self) -> impl Iterator<Item = usize> + use<> {
@@ -105,15 +94,41 @@ pub fn last_uses(steps: &[Step]) -> Vec<usize> {
     last
 }
 
+/// For each step, whether its result is left as a quotient. That pays if its one use is in a product or
+/// a quotient, or in a sum with a whole number.
+pub fn deferred(steps: &[Step]) -> Vec<bool> {
+    let (mut uses, mut pays) = (vec![0; steps.len()], vec![false; steps.len()]);
+    for step in steps {
+        let takes_quotients = match step.kind {
+            Kind::Multiply(a, b) | Kind::Divide(a, b) => a != b,
+            Kind::Add(a, b) => steps[a].kind.is_whole() || steps[b].kind.is_whole(),
+            _ => false,
+        };
+        for operand in step.kind.operands() {
+            uses[operand] += 1;
+            pays[operand] = takes_quotients && uses[operand] == 1;
+        }
+    }
+    pays
+}
+
 impl Step {
-    pub fn evaluate(&self, balls: Balls, results: &[Ball]) -> Result<Ball, Fault> {
+    /// The result, and its first bits. It is divided out unless it `is_deferred`.
+    pub fn evaluate(
+        &self,
+        balls: Balls,
+        results: &[Quotient],
+        is_deferred: bool,
+    ) -> Result<(Quotient, Ball), Fault> {
         let fault = |message: &str, is_certain: bool| Fault {
             at: self.at,
             message: message.into(),
             is_certain,
         };
+        // Only the steps that take quotients are given any.
+        let own = |operand: usize| &results[operand].above;
         // Why a step gave no result for this operand.
-        let refused = |operand: usize, takes_negatives: bool| match &results[operand] {
+        let refused = |operand: usize, takes_negatives: bool| match own(operand) {
             x if x.is_zero() => fault(self.blame.zero, true),
             x if x.is_positive() == Some(false) && !takes_negatives => {
                 fault(self.blame.negative, true)
@@ -121,50 +136,61 @@ impl Step {
             _ => fault(&format!("{}, or too near that to tell", self.blame.zero), false),
         };
         let rough = || fault("too many digits cancel in this argument", false);
-        let own = |operand: usize| &results[operand];
-        let value = match self.kind {
-            Kind::Rational(ref value) => balls.rational(value),
+        let value: Quotient = match self.kind {
+            Kind::Rational(ref value) => balls.rational(value).into(),
             Kind::Sum(ref sum) => sum.evaluate(balls).ok_or_else(rough)?,
-            Kind::Add(a, b) => balls.add(own(a).clone(), own(b).clone()),
-            Kind::Multiply(a, b) => balls.mul(own(a), own(b)),
-            Kind::Divide(a, b) => balls.div(own(a), own(b)).ok_or_else(|| refused(b, true))?,
-            Kind::Power(a, exponent) => balls.power(own(a), exponent),
-            Kind::Root(a, degree) => {
-                balls.root(own(a), degree).ok_or_else(|| match refused(a, degree % 2 == 1) {
-                    own if own.is_certain => own,
-                    _ => fault(
-                        "this argument is on the edge of the domain, or too near it to tell",
-                        false,
-                    ),
-                })?
+            Kind::Add(a, b) => results[a].plus(balls, &results[b]),
+            Kind::Multiply(a, b) => results[a].times(balls, &results[b]),
+            Kind::Divide(a, b) => {
+                results[a].over(balls, &results[b]).ok_or_else(|| refused(b, true))?
             }
-            Kind::Abs(a) if own(a).is_positive() == Some(false) => -own(a).clone(),
-            Kind::Abs(a) if own(a).is_positive().is_some() || own(a).is_zero() => own(a).clone(),
-            Kind::Abs(a) => Ball::default().widened(own(a).top()),
+            Kind::Power(a, exponent) => balls.power(own(a), exponent).into(),
+            Kind::Root(a, degree) => match balls.root(own(a), degree) {
+                Some(root) => root.into(),
+                None => {
+                    let edge = "this argument is on the edge of the domain, or too near it to tell";
+                    let refusal = refused(a, degree % 2 == 1);
+                    return Err(if refusal.is_certain { refusal } else { fault(edge, false) });
+                }
+            },
+            Kind::Abs(a) => match own(a).is_positive() {
+                Some(false) => -own(a).clone(),
+                None if !own(a).is_zero() => Ball::default().widened(own(a).top()),
+                _ => own(a).clone(),
+            }
+            .into(),
             Kind::Exp(a) if own(a).top() > 20 && own(a).bottom().is_some() => {
                 return Err(fault(
                     if own(a).is_positive() == Some(true) { TOO_LARGE } else { TOO_SMALL },
                     true,
                 ));
             }
-            Kind::Exp(a) => balls.exp(own(a)).ok_or_else(rough)?,
-            Kind::Ln(a) => balls.ln(own(a)).ok_or_else(|| refused(a, false))?,
-            Kind::Sin(a) => balls.sin(own(a)).ok_or_else(rough)?,
-            Kind::Cos(a) => balls.cos(own(a)).ok_or_else(rough)?,
-            Kind::Atan(a) => balls.atan(own(a)).ok_or_else(rough)?,
-            Kind::Agm(a, b) => balls.agm(own(a), own(b)).ok_or_else(|| {
-                refused(if own(b).is_positive() == Some(true) { a } else { b }, false)
-            })?,
+            Kind::Exp(a) => functions::exp(balls, own(a)).ok_or_else(rough)?.into(),
+            Kind::Ln(a) => functions::ln(balls, own(a)).ok_or_else(|| refused(a, false))?.into(),
+            Kind::Sin(a) => functions::sin(balls, own(a)).ok_or_else(rough)?.into(),
+            Kind::Cos(a) => functions::cos(balls, own(a)).ok_or_else(rough)?.into(),
+            Kind::Atan(a) => functions::atan(balls, own(a)).ok_or_else(rough)?.into(),
+            Kind::Agm(a, b) => {
+                let culprit = if own(b).is_positive() == Some(true) { a } else { b };
+                functions::agm(balls, own(a), own(b)).ok_or_else(|| refused(culprit, false))?.into()
+            }
         };
-        balls.count(self.kind.function_seconds(balls.bits as f64));
+        let unclear =
+            || if let Kind::Divide(_, b) = self.kind { refused(b, true) } else { rough() };
+        let value =
+            if is_deferred { value } else { value.divided(balls).ok_or_else(unclear)?.into() };
+        let start = value.roughly(balls.with_bits(START_BITS)).ok_or_else(unclear)?;
         let least = -4 * LARGEST_BITS - balls.bits as i64;
-        match value.bottom() {
+        match start.bottom() {
             Some(bottom) if bottom >= LARGEST_BITS => Err(fault(TOO_LARGE, true)),
-            Some(_) if value.top() < -LARGEST_BITS => Err(fault(TOO_SMALL, true)),
+            Some(_) if start.top() < -LARGEST_BITS => Err(fault(TOO_SMALL, true)),
             // A ball about 0 is kept within bounds too, so that no exponent can overflow.
-            None if value.top() > 2 * LARGEST_BITS => Err(rough()),
-            None if value.top() < least => Ok(Ball::default().widened(least)),
-            _ => Ok(value),
+            None if start.top() > 2 * LARGEST_BITS => Err(rough()),
+            None if start.top() < least => {
+                let small = Ball::default().widened(least);
+                Ok((small.clone().into(), small))
+            }
+            _ => Ok((value, start)),
         }
     }
 }

@@ -1,7 +1,8 @@
 //! The series that a formula can add up, each with a bound on what it leaves out.
 
-use super::splitting::{self, Addend, Terms};
-use crate::arith::ball::{Ball, Balls, product_seconds};
+use super::functions;
+use super::splitting::{self, Addend, Part, Taper, Terms};
+use crate::arith::ball::{Ball, Balls, Quotient, product_seconds};
 use crate::constant::alternating::Alternating;
 use crate::constant::binomial::{log2_of, signed_numerator};
 use crate::constant::hypergeometric::{Series, size_bits};
@@ -29,19 +30,22 @@ pub enum Sum {
 }
 
 /// One binary splitting: p, q and t of each term, and how many.
-struct Shape {
+pub struct Shape<'a> {
     first: [Integer; 3],
     later: [Polynomial; 3],
     count: u64,
     /// The bits that each addend of a running sum has, if there is one.
     addend_bits: Option<f64>,
+    taper: Option<Taper<'a>>,
+    /// Linear factors of the later p and q.
+    factors: [Vec<Linear>; 2],
 }
 
 fn linear(slope: impl Into<Integer>, intercept: impl Into<Integer>) -> Polynomial {
     Linear { slope: 1, intercept: 0 }.polynomial() * constant(slope) + constant(intercept)
 }
 
-impl Shape {
+impl<'a> Shape<'a> {
     /// Terms that are the products of the ratios from k = 1 on.
     fn products(above: Polynomial, below: Polynomial, count: u64) -> Self {
         let later = [above.clone(), below, above];
@@ -50,11 +54,27 @@ impl Shape {
             later,
             count,
             addend_bits: None,
+            taper: None,
+            factors: Default::default(),
         }
     }
 
+    /// With z = `above` / 2^`places`, the terms z^k / k! for a `stride` of 1, and z^k / (2k + 1)! for one
+    /// of 2. From k = 2|z| on, each term halves.
+    pub fn taylor(above: Integer, places: u64, stride: u64, bits: u64) -> Self {
+        let growth = log2_of(above.unsigned_abs_ref()) - places as f64;
+        let left = move |k: u64| {
+            bits as f64 + k as f64 * growth - lgamma((stride * (k + 1)) as f64) * LOG2_E
+        };
+        let count = least_length(|k| log2(k as f64) >= growth + 1.0 && left(k) < 0.0);
+        let below = if stride == 1 { linear(1, 0) } else { linear(2, 0) * linear(2, 1) };
+        let shape =
+            Self::products(constant(above), below * constant(Integer::ONE << places), count);
+        Self { taper: Some(Box::new(move |k| left(k + 1))), ..shape }
+    }
+
     /// P(k) joins the ratio, where its linear factors may cancel.
-    fn series(series: &Series, bits: f64) -> Self {
+    fn series(series: &'a Series, bits: f64) -> Self {
         let mut ratio = series.ratio.clone();
         for &Linear { slope, intercept } in &series.linear {
             ratio.include(slope, intercept - slope, true);
@@ -66,33 +86,44 @@ impl Shape {
         }
         let start = &series.first / Rational::from(value_at(&series.denominator(), 1));
         let (p, q) = (signed_numerator(&start), Integer::from(start.denominator_ref()));
-        let count = series.terms_for(bits - size_bits(&start).min(0.0));
+        let wanted = bits - size_bits(&start).min(0.0);
+        let count = series.terms_for(wanted);
         Self {
             first: [p.clone(), q, p * value_at(&series.numerator, 1)],
             later: [above.clone(), below, above * &series.numerator],
             count,
             addend_bits: series.harmonic.then(|| log2(count as f64)),
+            taper: Some(Box::new(move |k| wanted - series.accuracy(k))),
+            factors: [ratio.above, ratio.below],
         }
     }
 
-    fn terms(self, addend: Addend<'_>) -> Terms<'_> {
-        Terms::new(self.first, self.later, self.count, self.addend_bits.map(|_| addend))
+    /// The last p is left out unless it `is_whole`.
+    fn split(self, balls: Balls, addend: Addend<'a>, is_whole: bool) -> Part<Ball> {
+        let mut terms = Terms::new(self.first, self.later, self.count, balls.bits);
+        if self.addend_bits.is_some() {
+            terms.addend = Some(addend);
+        } else {
+            terms = terms.with_factors(&self.factors[0], &self.factors[1]);
+            terms.taper = self.taper;
+        }
+        terms.sum(balls, is_whole)
     }
 
     /// The sum of the terms, each weighted by H(k) if it has a running sum.
-    fn total(self, balls: Balls) -> Option<Ball> {
-        let part = self.terms(&harmonic).sum(balls, false);
+    fn total(self, balls: Balls) -> Quotient {
+        let part = self.split(balls, &harmonic, false);
         match part.weighted {
-            Some([v, _, d]) => balls.div(&v, &balls.mul(&d, &part.q)),
-            None => balls.div(&part.t, &part.q),
+            Some([v, _, d]) => Quotient { above: v, below: balls.mul(&d, &part.q) },
+            None => Quotient { above: part.t, below: part.q },
         }
     }
 
-    /// 1 plus the terms, given that each after the last is at most half the one before.
-    fn total_from_one(self, balls: Balls) -> Option<Ball> {
-        let part = self.terms(&harmonic).sum(balls, true);
-        let tail = part.p.top() - part.q.bottom()?;
-        Some(balls.add(Ball::from(1), balls.div(&part.t, &part.q)?).widened(tail))
+    /// 1 plus the terms, given that each after the last is at most half the one before. The rest is then
+    /// at most the last term, p/q.
+    pub fn total_from_one(self, balls: Balls) -> Quotient {
+        let Part { p, q, t, .. } = self.split(balls, &harmonic, true);
+        Quotient { above: balls.add(q.clone(), t).widened(p.top()), below: q }
     }
 
     /// The bits of its numbers, if they were kept exactly.
@@ -116,26 +147,21 @@ pub struct Effort {
 }
 
 impl Sum {
-    /// Γ(a) takes a power by exp and ln unless a is a short fraction.
-    pub fn has_floats(&self) -> bool {
-        matches!(self, Self::Gamma(a) if short_fraction(a).is_none())
-    }
-
     pub fn effort(&self, bits: f64) -> Effort {
-        let (shapes, products) = match self {
-            Self::Series(series) => (vec![Shape::series(series, bits)], 4.0),
-            Self::Alternating(series) => (vec![chebyshev(series, bits)], 5.0),
-            Self::Erf(x) => (vec![erf(x, bits)], 4.0),
-            Self::Gamma(a) => (
-                vec![gamma(a, bits).0, Shape::series(&elementary::exp(&Rational::ONE), bits)],
-                60.0,
-            ),
-            Self::Euler => {
-                let (n, logs) = euler_scale(bits);
-                let logs = logs.iter().map(|series| Shape::series(series, bits));
-                (bessel(n).into_iter().chain(logs).collect(), 28.0)
-            }
+        let others = match self {
+            Self::Gamma(_) => vec![elementary::exp(&Rational::ONE)],
+            Self::Euler => euler_scale(bits).1,
+            _ => Vec::new(),
         };
+        let (mut shapes, products) = match self {
+            Self::Series(series) => (vec![Shape::series(series, bits)], 0.0),
+            Self::Alternating(series) => (vec![chebyshev(series, bits)], 1.0),
+            Self::Erf(x) => (vec![erf(x, bits)], 0.0),
+            Self::Gamma(a) if short_fraction(a).is_some() => (vec![gamma(a, bits).0], 35.0),
+            Self::Gamma(a) => (vec![gamma(a, bits).0], 11.0 * log2(bits)),
+            Self::Euler => (bessel(euler_scale(bits).0).into(), 16.0),
+        };
+        shapes.extend(others.iter().map(|series| Shape::series(series, bits)));
         let seconds = |shape: &Shape| {
             splitting::seconds(shape.count as f64, shape.size(), bits, shape.addend_bits.is_some())
         };
@@ -148,28 +174,32 @@ impl Sum {
         }
     }
 
-    pub fn evaluate(&self, balls: Balls) -> Option<Ball> {
+    pub fn evaluate(&self, balls: Balls) -> Option<Quotient> {
         let bits = balls.bits as f64;
         match self {
             Self::Series(series) => {
                 let shape = Shape::series(series, bits);
                 let accuracy = series.accuracy(shape.count);
-                Some(shape.total(balls)?.widened(-(accuracy.floor() as i64)))
+                Some(shape.total(balls).widened(-(accuracy.floor() as i64)))
             }
             Self::Alternating(series) => alternating(balls, series),
-            Self::Euler => euler(balls),
-            Self::Erf(x) => erf(x, bits).total_from_one(balls),
+            Self::Euler => euler(balls).map(Quotient::from),
+            Self::Erf(x) => Some(erf(x, bits).total_from_one(balls)),
             Self::Gamma(a) => {
                 let (shape, cut) = gamma(a, bits);
-                let sum = balls.div(&shape.total_from_one(balls)?, &balls.rational(a))?;
+                let sum = shape.total_from_one(balls);
                 let e = Self::Series(elementary::exp(&Rational::ONE)).evaluate(balls)?;
                 let power = match short_fraction(a) {
                     Some((above, below)) => {
                         balls.power(&balls.root(&cut.into(), below.into())?, above.into())
                     }
-                    None => balls.exp(&balls.mul(&balls.rational(a), &balls.ln(&cut.into())?))?,
+                    None => {
+                        let logarithm = functions::ln(balls, &cut.into())?;
+                        functions::exp(balls, &balls.mul(&balls.rational(a), &logarithm))?
+                    }
                 };
-                let value = balls.div(&balls.mul(&sum, &power), &balls.power(&e, cut))?;
+                let below = balls.mul(&balls.rational(a), &balls.power(&e.divided(balls)?, cut));
+                let value = sum.times(balls, &Quotient { above: power, below });
                 Some(value.widened(-(balls.bits as i64)))
             }
         }
@@ -182,7 +212,7 @@ fn short_fraction(a: &Rational) -> Option<(u8, u8)> {
 
 /// Euler's integral up to N is N^a e^-N / a times 1 + Σ N^k / ((a + 1) ... (a + k)). For a <= 1, the
 /// rest of it is below e^-N, which is below 2^-`bits`. From k = 2N on, each term halves.
-fn gamma(a: &Rational, bits: f64) -> (Shape, u64) {
+fn gamma(a: &Rational, bits: f64) -> (Shape<'static>, u64) {
     let cut = (bits * LN_2) as u64 + 2;
     let (above, below) = (a.numerator_ref(), a.denominator_ref());
     let count = (std::f64::consts::E * cut as f64) as u64;
@@ -197,7 +227,7 @@ fn gamma(a: &Rational, bits: f64) -> (Shape, u64) {
 }
 
 /// Σ (-x²)^k / (k! (2k + 1)). From k = 2x² on, each term halves.
-fn erf(x: &Rational, bits: f64) -> Shape {
+fn erf(x: &Rational, bits: f64) -> Shape<'static> {
     let square = x.square();
     let growth = size_bits(&square);
     let is_enough = |k: u64| {
@@ -214,7 +244,7 @@ fn erf(x: &Rational, bits: f64) -> Shape {
 /// The acceleration of Cohen, Rodriguez Villegas and Zagier (2000). The sum of the first k terms gets
 /// the weight n/(n + k) C(n + k, 2k) 4^k. The weights from k = 0 add up to T_n(3), which is above
 /// 5.8^n / 2, and the error is below the size of the terms' measure over that.
-fn chebyshev(series: &Alternating, bits: f64) -> Shape {
+fn chebyshev(series: &Alternating, bits: f64) -> Shape<'static> {
     let n = (bits / 2.53) as i64 + 2;
     let shape = Shape::products(
         linear(2, 2 * n - 2) * linear(-1, n + 1),
@@ -225,19 +255,19 @@ fn chebyshev(series: &Alternating, bits: f64) -> Shape {
     Shape { addend_bits: Some(degree * log2((n as u64 * series.step) as f64)), ..shape }
 }
 
-fn alternating(balls: Balls, series: &Alternating) -> Option<Ball> {
+fn alternating(balls: Balls, series: &Alternating) -> Option<Quotient> {
     let addend = |k: u64| {
         series.parts.iter().fold([Integer::ZERO, Integer::ONE], |[above, below], &(b, c)| {
             let power = Integer::from(series.step * (k - 1) + b).pow(series.exponent.into());
             [above * &power + Integer::from(series.signed(k - 1, c)) * &below, below * power]
         })
     };
-    let part = chebyshev(series, balls.bits as f64).terms(&addend).sum(balls, false);
+    let part = chebyshev(series, balls.bits as f64).split(balls, &addend, false);
     let [v, _, d] = part.weighted?;
     let below = balls.mul(&balls.mul(&d, &series.scale.1.into()), &balls.add(part.q, part.t));
     let size: u64 = series.parts.iter().map(|part| part.1.unsigned_abs()).sum();
     let error = log2_of(&(size * series.scale.0.div_ceil(series.scale.1)).into()).ceil() as i64;
-    Some(balls.div(&v, &below)?.widened(error - balls.bits as i64))
+    Some(Quotient { above: v, below }.widened(error - balls.bits as i64))
 }
 
 /// An n with 24 e^-8n below 2^-`bits`, made of small primes, and the series of its logarithm.
@@ -261,7 +291,7 @@ fn euler_scale(bits: f64) -> (u64, Vec<Series>) {
 
 /// Brent and McMillan's two sums: (n^k / k!)² up to k >= 4.9707 n, plain and times H(k), and
 /// (2k)!³ / (k!⁴ (16n)^2k) below k = 2n.
-fn bessel(n: u64) -> [Shape; 2] {
+fn bessel(n: u64) -> [Shape<'static>; 2] {
     let (k, square) = (linear(1, 0), Integer::from(n).square());
     let main = Shape::products(constant(square.clone()), &k * &k, 5 * n - n / 35 + 1);
     let odd = linear(2, -1);
@@ -274,7 +304,7 @@ fn bessel(n: u64) -> [Shape; 2] {
 fn euler(balls: Balls) -> Option<Ball> {
     let (n, logs) = euler_scale(balls.bits as f64);
     let [main, correction] = bessel(n);
-    let part = main.terms(&harmonic).sum(balls, false);
+    let part = main.split(balls, &harmonic, false);
     let ([v, _, d], plain) = (part.weighted?, balls.add(part.q.clone(), part.t));
     let mut total = balls.div(&{ v }, &balls.mul(&{ d }, &plain))?;
 
@@ -282,10 +312,10 @@ fn euler(balls: Balls) -> Option<Ball> {
     let half = balls.with_bits(balls.bits / 2 + 64);
     let inverse = half.div(&part.q.rounded(half.bits), &plain.rounded(half.bits))?;
     let correction =
-        half.div(&half.add(Ball::from(1), correction.total(half)?), &(4 * n).into())?;
+        half.div(&half.add(Ball::from(1), correction.total(half).divided(half)?), &(4 * n).into())?;
     total = balls.add(total, -half.mul(&correction, &half.mul(&inverse, &inverse)));
     for series in logs {
-        total = balls.add(total, -Sum::Series(series).evaluate(balls)?);
+        total = balls.add(total, -Sum::Series(series).evaluate(balls)?.divided(balls)?);
     }
     Some(total.widened(-(balls.bits as i64)))
 }

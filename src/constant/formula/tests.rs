@@ -1,8 +1,15 @@
+use super::functions::{agm, atan, cos, exp, ln, sin};
+use super::splitting::Terms;
 use super::*;
 use crate::constant::lowering::formula;
+use crate::constant::polynomial::{Linear, constant, value_at};
+use crate::testing::{integers, seeded};
+use malachite_base::num::arithmetic::traits::Abs;
+use malachite_q::Rational;
+use proptest::prelude::*;
 
 fn digits(formula: &Formula, skipped: u64) -> Result<String> {
-    let balls = Balls { bits: 4 * skipped + 100, threads: 1, work: &AtomicU64::new(0) };
+    let balls = Balls::new(4 * skipped + 100);
     Ok(formula.digits(balls, 10, skipped, 10, None)?.digits)
 }
 
@@ -29,14 +36,67 @@ fn digits_that_the_trial_rules_out_are_caught() {
     assert!(!value.trial_allows("0000000000", 10, 10));
 }
 
-#[test]
-fn only_steps_with_floats_limit_the_precision() {
-    for (text, has_floats) in
-        [("acot(3)", true), ("agm(1,2)", true), ("Gamma(1/300)", true), ("Gamma(1/3)/pi", false)]
-    {
-        let value = formula(text).unwrap();
-        let last = (FUNCTION_BITS - 32).saturating_add_signed(-value.loss);
-        assert!(value.ensure_in_range(last, 2).is_ok(), "{text}");
-        assert_eq!(value.ensure_in_range(last + 1, 2).is_err(), has_floats, "{text}");
+type Function = fn(Balls, &Ball) -> Option<Ball>;
+
+const FUNCTIONS: [Function; 6] = [exp, ln, sin, cos, atan, |balls, x| agm(balls, x, &3.into())];
+
+fn factors() -> impl Strategy<Value = Vec<Linear>> {
+    let factor = (1..7i64, 0..9i64).prop_map(|(slope, intercept)| Linear { slope, intercept });
+    prop::collection::vec(factor, 0..4)
+}
+
+proptest! {
+    #![proptest_config(seeded(300))]
+
+    /// Each function at one end of a ball lies within its value on the whole ball.
+    #[test]
+    fn functions_allow_for_their_slope(middle in -1i64 << 60..1 << 60, radius in 0..40i64, end in -1..=1i64, exponent in -70..-48i64) {
+        let ball = Ball::from(middle).widened(radius) << exponent;
+        let point = Ball::from(middle + (end << radius)) << exponent;
+        for function in FUNCTIONS {
+            if let Some(wide) = function(Balls::new(80), &ball) {
+                let fine = function(Balls::new(300), &point).unwrap();
+                let place = fine.exponent();
+                prop_assert!(fine.outer_ends(place).iter().all(|end| wide.holds(&(Rational::from(end) << place))));
+            }
+        }
+    }
+
+    /// A small argument has a small sine, and that keeps its bits too.
+    #[test]
+    fn functions_of_exact_numbers_give_nearly_all_the_bits(n in integers(40), top in -3000..9i64, bits in 64..5000u64) {
+        let x = Ball::from(n.abs() * Integer::from(2) + Integer::from(3));
+        let x = x.clone() << (top - x.top());
+        for function in FUNCTIONS {
+            let value = function(Balls::new(bits), &x).unwrap();
+            prop_assert!(value.error() < Some(value.top() - bits as i64 + 40));
+        }
+    }
+
+    /// Whatever bits the later terms are given, and whatever the blocks have in common.
+    #[test]
+    fn a_splitting_holds_the_exact_sum(
+        (above, below) in (factors(), factors()),
+        (scale, twos) in (-9..99i64, 0..200u64),
+        count in 1..300u64,
+        bits in 64..2000u64,
+        gain in 0.0..30.0,
+    ) {
+        let product = |start: Integer, factors: &[Linear]| {
+            factors.iter().fold(constant(start), |all, factor| all * factor.polynomial())
+        };
+        let (p, q) = (product(scale.into(), &above), product(Integer::from(7) << (twos * (twos % 2)), &below));
+        let later = [p.clone(), q.clone(), p.clone()];
+        let first = later.each_ref().map(|own| value_at(own, 1));
+        let mut terms = Terms::new(first, later, count, bits).with_factors(&above, &below);
+        terms.taper = Some(Box::new(|k| bits as f64 - gain * k as f64));
+        let part = terms.sum(Balls { threads: 2, ..Balls::new(bits) }, true);
+        let (mut term, mut total) = (Rational::from(1), Rational::from(0));
+        for k in 1..=count {
+            term *= Rational::from_integers(value_at(&p, k), value_at(&q, k));
+            total += &term;
+        }
+        let over_q = |above: &Ball| Balls::new(bits).div(above, &part.q).unwrap();
+        prop_assert!(over_q(&part.t).holds(&total) && over_q(&part.p).holds(&term));
     }
 }

@@ -8,6 +8,7 @@
 use super::Problem;
 use crate::arith::power::{Offsets, Powers};
 use crate::arith::residues::BATCH;
+use crate::arith::sieve;
 use crate::arith::simd::Backend;
 use crate::arith::word::{Modulus, remove_factor};
 use primal::Sieve;
@@ -25,11 +26,13 @@ pub struct Request {
 pub struct ByPrimes {
     pub problem: Problem,
     sieve: OnceLock<Sieve>,
+    /// For all the primes up to N.
+    pub(super) long_sieve: OnceLock<sieve::Sieve>,
 }
 
 impl ByPrimes {
     pub fn new(problem: Problem) -> Self {
-        Self { problem, sieve: OnceLock::new() }
+        Self { problem, sieve: OnceLock::new(), long_sieve: OnceLock::new() }
     }
 
     /// The odd primes in `range`, up to the sieve's bound, that can divide a denominator.

@@ -12,9 +12,12 @@
 //! both p and N/4.
 
 use super::by_primes::{ByPrimes, Request};
-use crate::arith::sieve::primes_in;
+use crate::arith::sieve::Sieve;
 use crate::arith::word::Modulus;
 use std::ops::Range;
+
+/// The integers that are sieved at a time.
+const STRETCH: u64 = 1 << 21;
 
 impl ByPrimes {
     /// The fractions of the primes up to N that `indices` own, in no order: those that ask for a
@@ -27,8 +30,8 @@ impl ByPrimes {
         }
         let last = self.problem.head_terms + weights - 1;
         // No index is above half its prime.
-        let primes = primes_in(3.max(2 * indices.start)..weights + 1);
-        for p in primes.filter(|&p| self.can_divide(p)) {
+        let primes = 3.max(2 * indices.start)..weights + 1;
+        let mut gather = |p: u64| {
             let low = weights % p;
             for &(b, c) in series.parts {
                 let first = self.steps_down(series.step * last + b, p);
@@ -53,7 +56,11 @@ impl ByPrimes {
                     });
                 }
             }
-        }
+        };
+        let sieve = self.long_sieve.get_or_init(|| Sieve::new(weights, STRETCH));
+        sieve.batches(primes, 256, |batch| {
+            batch.iter().copied().filter(|&p| self.can_divide(p)).for_each(&mut gather)
+        });
         self.apply_shift(&mut requests);
         self.shift_over(0, &mut plain);
         (requests, plain)

@@ -39,6 +39,11 @@ pub struct Acceleration {
 }
 
 impl Acceleration {
+    /// The first version of the file formats that has these parameters.
+    pub fn format_version(&self) -> u64 {
+        if matches!(self.head, Head::Primes { .. }) { 4 } else { 1 }
+    }
+
     pub fn problem(&self, series: Alternating, shift: Shift) -> Problem {
         Problem { series, shift, head_terms: self.head_terms, weights: self.weights }
     }
@@ -46,12 +51,19 @@ impl Acceleration {
     /// Fails if these parameters break a condition or a limit of the problem.
     pub fn check(&self, problem: &Problem) -> Result<()> {
         let Self { weights, head, tail, chunk, .. } = *self;
-        let (Head::Lanes { span, .. } | Head::Merged { span }) = head;
+        let (Head::Lanes { span, .. } | Head::Merged { span } | Head::Primes { span }) = head;
         ensure!(weights > 0 && weights.is_multiple_of(4) && chunk > 0 && span > 0, "an empty unit");
         ensure!(problem.fits_lanes(), "its denominators would pass 2^49");
         ensure!(tail == Tail::Whole || problem.splits_by_primes(), "the base does not cancel 2^N");
-        if let Head::Lanes { wheel, .. } = head {
-            ensure!(wheel_fits(problem, wheel), "the wheel is too large");
+        match head {
+            Head::Lanes { wheel, .. } => {
+                ensure!(wheel_fits(problem, wheel), "the wheel is too large")
+            }
+            Head::Primes { span } => ensure!(
+                problem.leibniz().is_some() && span < 1 << 32,
+                "its head has no primes to go by"
+            ),
+            Head::Merged { .. } => {}
         }
         Ok(())
     }
@@ -65,6 +77,8 @@ pub enum Head {
     Lanes { wheel: u64, span: u64 },
     /// For a wide window: `span` terms are merged into one fraction, which is divided out once.
     Merged { span: u64 },
+    /// For Leibniz's series: one modular power for each prime, as in `bbp`. A unit is `span` integers.
+    Primes { span: u64 },
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
@@ -106,6 +120,14 @@ impl Problem {
     /// The terms of the head.
     pub fn plain_terms(&self) -> u64 {
         self.head_terms + self.weights / 2
+    }
+
+    /// The first term, if the series is a whole multiple of Leibniz's whose head lanes can take by primes.
+    pub fn leibniz(&self) -> Option<i64> {
+        let first = self.series.coefficient(1);
+        let fits =
+            first.unsigned_abs() <= LANE_LIMIT && self.largest() <= LANE_LIMIT / self.shift.base;
+        (self.series.has_odd_tail() && fits).then_some(first)
     }
 
     /// Whether the tail can be split by primes. That drops the prime 2, so either B^n must cancel

@@ -71,7 +71,7 @@ impl Planner<'_> {
         for (_, plan) in fastest.into_iter().chain([least]).flatten() {
             let Parameters::Tree(own) = plan.parameters else { continue };
             let head = match own.head {
-                Head::Lanes { span, .. } => Head::Lanes { wheel: 1, span },
+                Head::Lanes { span, .. } | Head::Primes { span } => Head::Lanes { wheel: 1, span },
                 merged => merged,
             };
             let for_all = Acceleration { head, tail: Tail::Whole, ..own };

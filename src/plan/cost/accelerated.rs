@@ -15,6 +15,10 @@ use libm::log2;
 /// Sieving and splitting one denominator of the tail.
 const SPLIT_TERM: f64 = 160.0 * NANO;
 
+/// For a head by primes: sieving and walking for each integer, and what each prime takes beside its power.
+const HEAD_INTEGER: f64 = 0.42 * NANO;
+const HEAD_PRIME: f64 = 4.0 * NANO;
+
 /// The bits that one step of the row adds to the denominator of a chunk, on average.
 fn denominator_bits(problem: &Problem, tail: Tail) -> f64 {
     let (largest, weights) = (problem.largest() as f64, problem.weights as f64);
@@ -86,6 +90,12 @@ impl Model {
                 let units = terms * series.step as f64 / span as f64;
                 let patterns = (units + 30.0) * wheel as f64 * 30.0 * NANO;
                 self.spread(lanes * lane + patterns, units)
+            }
+            Head::Primes { span } => {
+                let integers = 2.0 * terms;
+                let power = self.lane_fraction(self.shift_bits() - 2.0, radix, 1, self.columns);
+                let seconds = integers * HEAD_INTEGER + primes(integers) * (power + HEAD_PRIME);
+                self.spread(seconds, 2.0 * integers / span as f64)
             }
             Head::Merged { span } => {
                 let limbs = span as f64 * term_bits(problem) / 64.0;

@@ -83,13 +83,18 @@ pub fn estimate(plan: &Plan, constant: &Constant, shards: u64) -> Estimate {
 /// However many threads there are, about a fifth of the work that they share stays.
 fn expansion(plan: &Plan, constant: &Constant) -> Estimate {
     let Window { base, count, .. } = plan.window;
-    let cost = constant.formula().map(|formula| formula.cost(plan.expanded_bits(), count, base));
-    let Cost { seconds, serial_seconds, shared_bytes, thread_bytes } = cost.unwrap_or_default();
-    // Threads wait for one another, and for fresh pages.
-    let shared = 1.25 * (seconds - serial_seconds);
-    let (seconds, serial_seconds) = (serial_seconds + shared, serial_seconds + 0.2 * shared);
-    let stage =
-        StageCost { seconds, serial_seconds, shared_bytes, worker_bytes: thread_bytes, units: 0.0 };
+    let (bits, has_hash) = (plan.expanded_bits(), plan.modulus.is_some());
+    let cost = constant.formula().map(|formula| formula.cost(bits, count, base, has_hash));
+    let cost: Cost = cost.unwrap_or_default();
+    let stage = StageCost {
+        // Threads wait for one another, and for fresh pages.
+        seconds: 1.4 * cost.seconds,
+        serial_seconds: 0.28 * cost.seconds,
+        // The first thread is no helper.
+        shared_bytes: (cost.bytes() - cost.helper_bytes).max(0.0),
+        worker_bytes: cost.helper_bytes,
+        units: 0.0,
+    };
     Estimate { stages: vec![stage], sum_bytes: 0.0, reserved_bytes: 0.0 }
 }
 

@@ -24,8 +24,8 @@ struct Band {
 }
 
 /// Some bands as one stage.
-pub struct Bands<'a> {
-    formula: Arc<Formula<'a>>,
+pub struct Bands {
+    formula: Arc<Formula>,
     /// Each with the number of the first unit after it.
     bands: Vec<(Band, u64)>,
 }
@@ -33,8 +33,8 @@ pub struct Bands<'a> {
 /// Even the farthest walked primes fill most of a batch of lanes from this many integers.
 const BATCH_WIDTH: u64 = 8192;
 
-impl<'a> Bands<'a> {
-    fn new(formula: &Arc<Formula<'a>>, bands: impl IntoIterator<Item = Band>) -> Self {
+impl Bands {
+    fn new(formula: &Arc<Formula>, bands: impl IntoIterator<Item = Band>) -> Self {
         let mut units = 0;
         let numbered = |band: Band| {
             units += (band.range.end - band.range.start).div_ceil(band.width) * band.slices;
@@ -44,7 +44,7 @@ impl<'a> Bands<'a> {
     }
 
     /// A stage for each kind. The first units of the first two grow long with the position.
-    pub fn by_kind(formula: &Arc<Formula<'a>>, span: u64) -> [Self; 3] {
+    pub fn by_kind(formula: &Arc<Formula>, span: u64) -> [Self; 3] {
         let band =
             |kind: Kind, range: Range<u64>, width: u64| Band { kind, range, width, slices: 1 };
         let walked = steps(formula.walked(), |edge| (edge / 256).max(4096));
@@ -61,7 +61,7 @@ impl<'a> Bands<'a> {
     /// An integer's weight is its time, in those of a large one. It is a prime about once in 16, and
     /// then a term in a lane takes half that time, and a term in a word 16 times. Small primes are
     /// weighed four times as heavily, since a short piece may hold several.
-    pub fn evenly(formula: &Arc<Formula<'a>>, span: u64) -> Self {
+    pub fn evenly(formula: &Arc<Formula>, span: u64) -> Self {
         let last = formula.last();
         let small = steps(formula.small(), |edge| edge / 4 + 1).map(|range| {
             let powers =
@@ -88,7 +88,7 @@ fn steps(all: Range<u64>, length: impl Fn(u64) -> u64) -> impl Iterator<Item = R
     std::iter::successors(step(all.start), move |last| step(last.end))
 }
 
-impl Stage for Bands<'_> {
+impl Stage for Bands {
     fn units(&self) -> u64 {
         self.bands.last().map_or(0, |&(_, end)| end)
     }

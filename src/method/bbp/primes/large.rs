@@ -34,7 +34,7 @@ pub struct Tables {
     for_divisor: Vec<u16>,
     /// Rising: the last prime that has each term a(j)/j, and the sum of its terms times 315 2^h.
     numerators: Vec<(u64, Integer, Multiplier)>,
-    /// S - h, and 2 to that.
+    /// S - h, and the base to that.
     exponent: u64,
     power: Power,
 }
@@ -44,7 +44,7 @@ impl Tables {
         // As the last prime, the numerator over 315, and the exponent of 2 below.
         let mut terms: Vec<(u64, i64, u64)> = Vec::new();
         for logarithm in &formula.logarithms {
-            let (series, period) = (logarithm.series, logarithm.period());
+            let (series, period) = (&logarithm.series, logarithm.period());
             for j in 1..=logarithm.last / formula.large().start {
                 let (k, twos) = ((j - 1) / period, j.trailing_zeros());
                 let above = logarithm.coefficient(j - k * period) * series.sign(k);
@@ -52,6 +52,7 @@ impl Tables {
                 terms.push((logarithm.last / j, above * (ODD / (j >> twos)) as i64, halvings));
             }
         }
+        terms.retain(|term| term.1 != 0);
         terms.sort_unstable();
         let most = terms.iter().map(|term| term.2).max().unwrap_or(0);
         let numerator = |last: u64| {
@@ -67,7 +68,7 @@ impl Tables {
             for_divisor: (0..formula.divisor).map(|p| cofactor(divisor, p)).collect(),
             numerators: terms.iter().map(|term| numerator(term.0)).collect(),
             exponent: formula.exponent - most,
-            power: Power::new(&[(2, formula.exponent - most)]),
+            power: Power::new(&[(formula.base, formula.exponent - most)]),
         }
     }
 

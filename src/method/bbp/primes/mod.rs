@@ -24,7 +24,7 @@ mod tests;
 mod walked;
 
 use super::terms::{self, Divided};
-use super::{Shift, Stages, Summation};
+use super::{Shift, Stage, Stages, Summation};
 use crate::arith::lanes::LANE_LIMIT;
 use crate::arith::residues::BATCH;
 use crate::arith::sieve::{SEGMENT_SPAN, Sieve};
@@ -32,7 +32,7 @@ use crate::arith::simd::Backend;
 use crate::arith::sum::Sum;
 use crate::arith::word::remove_factor;
 use crate::constant::combination::MAX_DIVISOR;
-use crate::constant::geometric::Geometric;
+use crate::constant::geometric::{Geometric, Written};
 use anyhow::{Context, Result, ensure};
 use cut::Bands;
 use std::ops::Range;
@@ -43,15 +43,14 @@ use std::sync::{Arc, OnceLock};
 const LAST_LIMIT: u64 = (large::MOST_TERMS + 1) * LANE_LIMIT;
 
 /// The start of one series: its terms a(m)/m for m up to `last`.
-#[derive(Clone, Copy)]
-struct Logarithm<'a> {
-    series: &'a Geometric,
+struct Logarithm {
+    series: Geometric,
     last: u64,
     /// How far the series' shift passes the least of its formula.
     shift: u64,
 }
 
-impl Logarithm<'_> {
+impl Logarithm {
     /// The m in each term of the [`Geometric`]: 1, 3 or 4.
     fn period(&self) -> u64 {
         self.series.parts[0].slope
@@ -65,9 +64,10 @@ impl Logarithm<'_> {
 }
 
 /// What the stages share. The series of a formula have one conductor and one scale.
-struct Formula<'a> {
-    logarithms: Vec<Logarithm<'a>>,
-    /// S, less the least shift.
+struct Formula {
+    logarithms: Vec<Logarithm>,
+    /// 2, and S less the least shift. A series with no 2 below it may have any base, and n.
+    base: u64,
     exponent: u64,
     conductor: u64,
     /// v, and its largest prime, or 1.
@@ -82,8 +82,8 @@ struct Formula<'a> {
     tables: OnceLock<large::Tables>,
 }
 
-impl<'a> Formula<'a> {
-    fn new(all: &'a [Geometric], shift: Shift, terms: u64) -> Result<Self> {
+impl Formula {
+    fn new(all: &[Geometric], shift: Shift, terms: u64) -> Result<Self> {
         let exponent = shift.exponent_of(2).context("the base does not match")?;
         let divisor = u64::try_from(all[0].scale.denominator_ref()).ok();
         let divisor = divisor.filter(|&v| v <= MAX_DIVISOR).context("the divisor is too large")?;
@@ -96,23 +96,43 @@ impl<'a> Formula<'a> {
                 "its denominators would be too large"
             );
             let last = series.largest_radix(modular_terms(all, series, shift, terms));
-            logarithms.push(Logarithm { series, last, shift: (series.shift - least) as u64 });
+            logarithms.push(Logarithm {
+                series: series.clone(),
+                last,
+                shift: (series.shift - least) as u64,
+            });
         }
-        Ok(Self {
-            // The exponent is negative only if there is no term to use it.
-            exponent: (exponent - least).max(0) as u64,
+        // The exponent is negative only if there is no term to use it.
+        Ok(Self::of(
+            logarithms,
+            Shift { base: 2, exponent: (exponent - least).max(0) as u64 },
+            divisor,
+        ))
+    }
+
+    fn leibniz(scale: i64, shift: Shift, last: u64) -> Self {
+        let parts = &[(4, 1, 1), (4, 3, -1)];
+        let written =
+            Written { scale, shift: 0, root: 2, stride: 0, alternates: false, exponent: 1, parts };
+        Self::of(vec![Logarithm { series: (&written).into(), last, shift: 0 }], shift, 1)
+    }
+
+    fn of(logarithms: Vec<Logarithm>, Shift { base, exponent }: Shift, divisor: u64) -> Self {
+        Self {
+            base,
+            exponent,
+            conductor: logarithms[0].series.conductor(),
             logarithms: logarithms.into_iter().filter(|own| own.last > 0).collect(),
-            conductor: all[0].conductor(),
             divisor,
             divisor_prime: (2..=divisor)
-                .rfind(|&p| divisor % p == 0 && primal::is_prime(p))
+                .rfind(|&p| divisor.is_multiple_of(p) && primal::is_prime(p))
                 .unwrap_or(1),
             backend: Backend::chosen(),
             lane_limit: LANE_LIMIT,
             stretch: SEGMENT_SPAN,
             sieve: OnceLock::new(),
             tables: OnceLock::new(),
-        })
+        }
     }
 
     /// Whether a(j p) is -a(j), for a prime p from 5 on.
@@ -214,4 +234,13 @@ pub fn stages(
         stages.push(Box::new(Divided { series, exponent: shift.twos() as i64, first, end }));
     }
     Ok(stages)
+}
+
+/// B^n times the terms c/1 - c/3 + c/5 - ... of Leibniz's series, up to c/`last`.
+///
+/// That is a sum of logarithms with z = i. It has no 2 below it, so it serves in any base. Both c and `last`
+/// times the base must fit a lane.
+pub fn leibniz(c: i64, shift: Shift, last: u64, span: u64) -> Box<dyn Stage> {
+    let formula = Formula { stretch: span, ..Formula::leibniz(c, shift, last) };
+    Box::new(Bands::evenly(&Arc::new(formula), span))
 }

@@ -10,7 +10,7 @@ use crate::arith::word::Modulus;
 pub fn numerator(formula: &Formula, p: u64, power: u64, modulus: u64) -> u64 {
     let q = Modulus::new(modulus);
     let total = formula.logarithms.iter().fold(0, |total, logarithm| {
-        let scale = q.pow(2, formula.exponent - logarithm.shift);
+        let scale = q.pow(formula.base, formula.exponent - logarithm.shift);
         q.add(total, q.mul(series_sum(logarithm, p, power, q), scale))
     });
     q.mul(total, q.inverse(formula.divisor / (modulus / power)))
@@ -18,7 +18,7 @@ pub fn numerator(formula: &Formula, p: u64, power: u64, modulus: u64) -> u64 {
 
 /// The sum of 2^shift a(m)/j modulo q.
 fn series_sum(logarithm: &Logarithm, p: u64, power: u64, q: Modulus) -> u64 {
-    let (series, period) = (logarithm.series, logarithm.period());
+    let (series, period) = (&logarithm.series, logarithm.period());
     let (count, cycle) = (logarithm.last / power, period.saturating_mul(q.get()));
     let sign = q.reduce_signed(series.sign(1));
     let ratio = q.mul(sign, q.pow(q.get().div_ceil(2), series.stride));

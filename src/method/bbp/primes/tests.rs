@@ -74,7 +74,7 @@ proptest! {
 }
 
 /// The longest series that the method can take.
-fn at_the_limit(formula: &[Geometric], backend: Backend) -> Formula<'_> {
+fn at_the_limit(formula: &[Geometric], backend: Backend) -> Formula {
     let limit =
         LAST_LIMIT.min((1 << 63) / u64::try_from(formula[0].scale.denominator_ref()).unwrap());
     let (terms, shift) =
@@ -90,13 +90,13 @@ fn term_by_term(formula: &Formula, p: u64, power: u64) -> Rational {
     let (inverse, mut total) =
         (|n: u64| (Natural::from(n) % &modulus).mod_inverse(&modulus).unwrap(), Integer::from(0));
     for logarithm in &formula.logarithms {
-        let (series, period) = (logarithm.series, logarithm.period());
+        let (series, period) = (&logarithm.series, logarithm.period());
         for j in (1..=logarithm.last / power).filter(|j| j % p != 0) {
             let k = (power * j - 1) / period;
             let above = logarithm.coefficient(power * j - k * period) * series.sign(k);
             let twos = Natural::from(formula.exponent - logarithm.shift - series.stride * k);
             total += Integer::from(above)
-                * Integer::from(Natural::from(2u32).mod_pow(twos, &modulus) * inverse(j));
+                * Integer::from(Natural::from(formula.base).mod_pow(twos, &modulus) * inverse(j));
         }
     }
     Rational::from_naturals(
@@ -162,5 +162,19 @@ fn lanes_and_words_agree_below_the_root() {
                 .map(|&p| Rational::from_unsigneds(powers::numerator(&formula, p, p, p), p));
             assert_encloses(&sum, 1000, &words.sum());
         }
+    }
+}
+
+#[test]
+fn leibniz_is_exact_in_the_largest_base_at_its_limit() {
+    let (shift, last) = (Shift { base: 36, exponent: (1 << 43) - 1 }, LANE_LIMIT / 36);
+    for backend in every_backend() {
+        let formula = Formula { backend, ..Formula::leibniz(LANE_LIMIT as i64, shift, last) };
+        let (large, walked) = (primes_around(last / 9, 400), primes_around(last / 12, 400));
+        let mut sum = Sum::new(3);
+        large::Lanes::new(&formula, &large::Tables::new(&formula)).add(&large, &mut sum);
+        walked::Lanes::new(&formula).add(&walked, (0, 1), &mut sum);
+        let exact = large.iter().chain(&walked).map(|&p| term_by_term(&formula, p, p));
+        assert_encloses(&sum, 1000, &exact.sum());
     }
 }

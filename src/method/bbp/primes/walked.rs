@@ -13,7 +13,7 @@ use std::collections::BinaryHeap;
 use std::ops::Range;
 
 pub struct Lanes<'a> {
-    formula: &'a Formula<'a>,
+    formula: &'a Formula,
     moduli: Moduli,
     total: Fractions,
     series: Fractions,
@@ -53,7 +53,7 @@ impl<'a> Lanes<'a> {
             if formula.divisor > 1 {
                 total.step(moduli, primes.len(), [1, formula.divisor as i64, 0]);
             }
-            total.divide(moduli, formula.exponent - halvings, values);
+            total.divide(moduli, formula.base, formula.exponent - halvings, values);
             moduli.scale_lanes(values, &factors);
             moduli.expand(values, sum);
         }
@@ -74,7 +74,7 @@ struct Walk<'a> {
 
 impl Walk<'_> {
     fn run(&mut self, logarithm: &Logarithm, primes: &[u64], terms: Range<u64>) {
-        let (series, last, period) = (logarithm.series, logarithm.last, logarithm.period());
+        let (series, last, period) = (&logarithm.series, logarithm.last, logarithm.period());
         let ratio = [series.sign(1), 1 << series.stride, 0];
         // The next j that a lane leaves out, as its prime divides it. The primes rise, so these
         // are the first lanes.

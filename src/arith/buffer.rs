@@ -1,0 +1,47 @@
+//! The scratch space that each thread keeps for its products.
+//!
+//! Fresh pages take about as long to fault in as to multiply. A kept buffer costs none, and keeps the
+//! memory steady.
+
+use pulp::bytemuck::{Pod, cast_slice_mut};
+use std::cell::Cell;
+use std::ops::DerefMut;
+
+/// The system can clear and map this much memory in one fault.
+pub const HUGE_PAGE: usize = 2 << 20;
+
+/// The items begin on a line of the cache.
+const LINE: usize = 64;
+
+pub type Bytes<'a> = Box<dyn DerefMut<Target = [u8]> + Send + 'a>;
+
+thread_local!(static BUFFER: Cell<Option<Bytes<'static>>> = const { Cell::new(None) });
+
+/// A long run of them asks for huge pages.
+pub fn zeros(bytes: usize) -> Bytes<'static> {
+    #[cfg(target_os = "linux")]
+    if bytes >= HUGE_PAGE
+        && let Ok(map) = memmap2::MmapMut::map_anon(bytes)
+    {
+        map.advise(memmap2::Advice::HugePage).ok();
+        return Box::new(map);
+    }
+    Box::new(vec![0; bytes])
+}
+
+/// Runs `work` with room for `count` items. They hold what was last left there.
+pub fn with_buffer<T: Pod, R>(count: usize, work: impl FnOnce(&mut [T]) -> R) -> R {
+    let bytes = count * size_of::<T>();
+    // One that is too short goes before the next comes.
+    let kept = BUFFER.take().filter(|kept| kept.len() >= bytes + LINE);
+    let mut buffer = kept.unwrap_or_else(|| zeros(bytes + LINE));
+    let skipped = buffer.as_ptr().addr().wrapping_neg() % LINE;
+    let result = work(cast_slice_mut(&mut buffer[skipped..][..bytes]));
+    BUFFER.set(Some(buffer));
+    result
+}
+
+/// Lets go of this thread's buffer.
+pub fn release() {
+    BUFFER.take();
+}
