@@ -159,7 +159,13 @@ impl Sieve {
         for (first, segment) in (first..).step_by(length).zip(stretch.chunks_mut(length)) {
             self.sift_segment(segment, first, root.min(SPARSE));
         }
-        self.small_primes(root.min(SPARSE), root).for_each(|p| strike(stretch, first, p));
+        let seldom = (stretch.len() as u64 / 2).max(SPARSE).min(root);
+        self.small_primes(root.min(SPARSE), seldom).for_each(|p| strike(stretch, first, p));
+        strike_seldom(
+            stretch,
+            first,
+            self.small_primes(seldom, root).filter(|&p| p as u64 > seldom),
+        );
     }
 
     /// The same for the primes up to `root` alone.
@@ -180,15 +186,22 @@ impl Sieve {
     }
 }
 
-/// Clears the multiples of `p`, itself among them. Every `p` bytes hold eight, always alike.
-#[inline]
-fn strike(bytes: &mut [u8], first: u64, p: usize) {
+/// The places and masks of the eight multiples of `p` in the `p` bytes from `first` on. Every further `p`
+/// bytes are alike.
+#[inline(always)]
+fn strikes(first: u64, p: usize) -> [(usize, u8); 8] {
     let phase = (first % p as u64) as usize;
-    let strikes = WHEEL.map(|w| {
+    WHEEL.map(|w| {
         let multiple = p * w as usize;
         let place = (multiple / 30).wrapping_sub(phase);
         (place.min(place.wrapping_add(p)), MASKS[multiple % 30])
-    });
+    })
+}
+
+/// Clears the multiples of `p`, itself among them.
+#[inline]
+fn strike(bytes: &mut [u8], first: u64, p: usize) {
+    let strikes = strikes(first, p);
     let mut periods = bytes.chunks_exact_mut(p);
     for period in &mut periods {
         for (place, mask) in strikes {
@@ -203,6 +216,27 @@ fn strike(bytes: &mut [u8], first: u64, p: usize) {
         let at = select_unpredictable(place > last, index.min(last), place);
         rest[at] &= mask | u8::from(place > last).wrapping_neg();
     }
+}
+
+/// The same for primes above half the bytes, which have at most 16 strikes and often none. The hits are
+/// listed first, so that the processor can wait for many far bytes at once.
+fn strike_seldom(bytes: &mut [u8], first: u64, primes: impl Iterator<Item = usize>) {
+    const LISTED: usize = 256;
+    let (mut hits, mut count, length) = ([(0, 0); 2 * LISTED], 0, bytes.len());
+    let mut clear = |hits: &[(usize, u8)]| hits.iter().for_each(|&(at, mask)| bytes[at] &= mask);
+    for p in primes {
+        let strikes = strikes(first, p);
+        for lap in (0..length).step_by(p) {
+            for (place, mask) in strikes {
+                hits[count % (2 * LISTED)] = (lap + place, mask);
+                count += usize::from(lap + place < length);
+            }
+        }
+        if count >= LISTED {
+            clear(&hits[..std::mem::take(&mut count)]);
+        }
+    }
+    clear(&hits[..count]);
 }
 
 #[cfg(test)]
@@ -242,7 +276,8 @@ mod tests {
         let all = primal::Primes::all().map(|p| p as u64).take_while(|&p| p < end);
         assert!(primes(0..end).into_iter().eq(all));
 
-        let (far, mut found) = (50_000_000_011..50_000_000_011 + 5 * SEGMENT_SPAN, Vec::new());
+        let (far, mut found) =
+            (5_000_000_000_011..5_000_000_000_011 + 5 * SEGMENT_SPAN, Vec::new());
         Sieve::new(far.end, end)
             .batches(far.clone(), 512, |batch| found.extend(batch.iter().copied()));
         assert_eq!(found, primes(far));
