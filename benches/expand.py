@@ -18,12 +18,24 @@ FAR: list[tuple[str, int, float, int, int]] = [
     ("Gamma(1/4)", 10**5, 1, 6, 32),
 ]
 
+# The constant, the position, further options, and the targets: so many times Arb's time, and MiB.
+BESIDE_ARB: list[tuple[str, int, str, float, float]] = [
+    ("1/pi", 10**7, "", 0.35, 8e7 / 2**20),
+    ("1/pi", 10**8, "--memory 1G", 0.35, 8e8 / 2**20),
+    ("e", 10**7, "--method expand", 0.6, 128),
+    ("ln(pi)", 10**6, "", 0.8, 128),
+    ("pi^e", 10**6, "", 0.8, 128),
+    ("sin(e)", 10**6, "", 0.8, 128),
+    ("pi", 3 * 10**7, "--method tree", 0.42, 128),
+    ("pi", 10**8, "--method tree", 0.42, 128),
+]
+
 
 def judge(label: str, run: Run, factor: float, unit: tuple[str, float], mebibytes: int, peer: Run) -> None:
     tables.judge(label, run, factor, unit, mebibytes, summary(peer), f"{run.seconds / peer.seconds:.2g}")
 
 
-def targets(_full: bool) -> None:
+def targets(full: bool) -> None:
     heading("Expanding", "Job", "Time", "Ratio", "Target", "Peak MiB", "Target", "Arb", "Over Arb", "Met")
     positions = random.Random(1996).sample(range(1, 10**6), 1000)
     run = measure(product("pi -"), "\n".join(map(str, positions)))
@@ -37,3 +49,8 @@ def targets(_full: bool) -> None:
         judge(f"`{job}`", ours(job), factor, yardstick(exponent), mebibytes, arb(constant, position, 2))
     for constant, *_ in FAR:
         judge(f"`'{constant}' 1000`", ours(f"'{constant}' 1000"), 20, ("1 ms", 0.001), 8, arb(constant, 1000, 2))
+    heading("Beside Arb", "Job", *tables.TARGET_COLUMNS[:-1], "Arb", "Met")
+    for constant, position, options, factor, mebibytes in BESIDE_ARB:
+        if full or position < 10**8:
+            job, peer = f"'{constant}' {position} {options}".strip(), arb(constant, position, 2)
+            tables.judge(f"`{job}`", ours(job), factor, ("Arb", peer.seconds), mebibytes, summary(peer))

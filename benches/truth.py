@@ -60,6 +60,7 @@ FORMULAS: dict[str, str] = {
     "sqrt(pi)": "arb.pi().sqrt()",
     "ln(pi)": "arb.pi().log()",
     "pi^e": "arb.pi() ** arb.const_e()",
+    "sin(e)": "arb.const_e().sin()",
     "Gamma(1/4)": "arb.gamma_fmpq(fmpq(1, 4))",
     "sum(1/(k^2*C(2k,k)))": "arb.pi() ** 2 / 18",
     "sum(H(k)/(k^2*2^k))": "arb(3).zeta() - arb.pi() ** 2 * arb(2).log() / 12",

@@ -17,8 +17,12 @@ pub type Bytes<'a> = Box<dyn DerefMut<Target = [u8]> + Send + 'a>;
 
 thread_local!(static BUFFER: Cell<Option<Bytes<'static>>> = const { Cell::new(None) });
 
-/// A long run of them asks for huge pages.
 pub fn zeros(bytes: usize) -> Bytes<'static> {
+    Box::new(vec![0; bytes])
+}
+
+/// A long run of these asks for huge pages, which suit a matrix that is swept by columns.
+pub fn huge_zeros(bytes: usize) -> Bytes<'static> {
     #[cfg(target_os = "linux")]
     if bytes >= HUGE_PAGE
         && let Ok(map) = memmap2::MmapMut::map_anon(bytes)
@@ -26,15 +30,19 @@ pub fn zeros(bytes: usize) -> Bytes<'static> {
         map.advise(memmap2::Advice::HugePage).ok();
         return Box::new(map);
     }
-    Box::new(vec![0; bytes])
+    zeros(bytes)
 }
 
-/// Runs `work` with room for `count` items. They hold what was last left there.
-pub fn with_buffer<T: Pod, R>(count: usize, work: impl FnOnce(&mut [T]) -> R) -> R {
+/// Runs `work` with room for `count` items, which hold what was last left there. `fresh` gives more room.
+pub fn with_buffer<T: Pod, R>(
+    count: usize,
+    fresh: fn(usize) -> Bytes<'static>,
+    work: impl FnOnce(&mut [T]) -> R,
+) -> R {
     let bytes = count * size_of::<T>();
     // One that is too short goes before the next comes.
     let kept = BUFFER.take().filter(|kept| kept.len() >= bytes + LINE);
-    let mut buffer = kept.unwrap_or_else(|| zeros(bytes + LINE));
+    let mut buffer = kept.unwrap_or_else(|| fresh(bytes + LINE));
     let skipped = buffer.as_ptr().addr().wrapping_neg() % LINE;
     let result = work(cast_slice_mut(&mut buffer[skipped..][..bytes]));
     BUFFER.set(Some(buffer));

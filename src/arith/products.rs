@@ -45,8 +45,23 @@ pub fn middle(a: &Natural, b: &Natural, first: usize, end: usize) -> Natural {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use malachite_base::num::arithmetic::traits::PowerOf2;
+    use crate::testing::{integers, seeded};
+    use malachite_base::num::arithmetic::traits::{ModPowerOf2, PowerOf2};
     use malachite_base::num::basic::traits::One;
+    use malachite_nz::integer::Integer;
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(seeded(200))]
+
+        #[test]
+        fn the_middle_of_a_product_lacks_only_a_short_carry(a in integers(40), b in integers(40), first in 0..60usize, length in 1..9usize) {
+            let (a, b) = (a.unsigned_abs_ref(), b.unsigned_abs_ref() + Natural::ONE);
+            let whole = (a * &b) >> (64 * first);
+            let lack = Integer::from(whole) - Integer::from(middle(a, &b, first, first + length + 2));
+            prop_assert!(lack.mod_power_of_2(64 * (length as u64 + 2)) >> 64u32 <= limbs(a));
+        }
+    }
 
     /// Factors of all ones have the largest coefficients, and a product that is known.
     #[test]

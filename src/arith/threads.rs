@@ -4,6 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 /// Does the `work` for each item, on up to so many threads, and gives the results in order. A thread that
 /// cannot be started leaves its items to the others.
+#[inline]
 pub fn map<I: Iterator<Item: Send> + Send, R: Send>(
     threads: usize,
     items: I,

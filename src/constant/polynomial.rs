@@ -112,7 +112,7 @@ impl Linear {
 /// within a small multiple of k, so the primes that the binomials need cover them too.
 pub fn small_linear_factors(polynomial: &Polynomial) -> (Vec<Linear>, Polynomial) {
     let (mut factors, mut rest) = (Vec::new(), polynomial.clone());
-    for slope in 1..=8 {
+    for slope in (1..=8).filter(|_| degree(polynomial) > 0) {
         for intercept in (-64..=64).filter(|&b| num_integer::gcd(slope, b) == 1) {
             let factor = Linear { slope, intercept };
             while degree(&rest) > 0

@@ -137,7 +137,10 @@ fn shards_that_were_laid_out_anew_merge_with_those_that_were_not() {
     let spread =
         serde_json::to_string_pretty(&serde_json::from_str::<Value>(&lines[1]).unwrap()).unwrap();
     assert_eq!(succeeds(&mut merge(&[&lines[0], &spread, &lines[2]])), known.digits);
-    refuses(&mut merge(&[&lines[0], &lines[1].replace("\"of\":3", "\"of\":4")]), "record 2");
+    refuses(
+        &mut merge(&[&lines[0], &lines[1].replace("\"of\":3", "\"of\":4")]),
+        "record 2: this shard is damaged: its checksum",
+    );
     refuses(&mut merge(&[&lines[0], &lines[1], &lines[2][..99].into()]), "line 4");
 }
 

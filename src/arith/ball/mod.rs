@@ -251,8 +251,10 @@ impl Balls<'_> {
         Self { bits, ..self }
     }
 
-    pub fn count(self, seconds: f64) {
-        self.work.inspect(|work| _ = work.fetch_add((1e9 * seconds) as u64, Relaxed));
+    pub fn count(self, seconds: impl FnOnce() -> f64) {
+        if let Some(work) = self.work {
+            work.fetch_add((1e9 * seconds()) as u64, Relaxed);
+        }
     }
 
     /// Does both, on shares of the threads.
@@ -318,7 +320,7 @@ impl Balls<'_> {
 
     fn product(self, a: &Natural, b: &Natural) -> Natural {
         let [x, y] = [a, b].map(|own| own.significant_bits() as f64);
-        self.count(product_seconds(x + y).min(x * y * 2e-13));
+        self.count(|| product_seconds(x + y).min(x * y * 2e-13));
         products::multiply(a, b, self.threads, self.longest_factor)
     }
 

@@ -6,7 +6,7 @@ use super::complex::Complex;
 use super::shape::{MAX_WEIGHT, Shape};
 use super::transform::{self, Layout, Pointwise};
 use super::{digits, roots};
-use crate::arith::buffer::with_buffer;
+use crate::arith::buffer::{with_buffer, zeros};
 use crate::arith::simd::Backend;
 use malachite_base::num::arithmetic::traits::UnsignedAbs;
 use malachite_nz::{integer::Integer, natural::Natural};
@@ -55,13 +55,22 @@ fn with_shapes<const N: usize, R>(
     shapes: [Shape; N],
     work: impl FnOnce([Spectrum; N]) -> R,
 ) -> R {
-    with_buffer(shapes.iter().map(|shape| shape.digits()).sum(), |mut rest: &mut [Complex]| {
-        work(shapes.map(|shape| {
-            let space;
-            (space, rest) = std::mem::take(&mut rest).split_at_mut(shape.digits());
-            Spectrum { layout: Layout { backend, shape, threads: 1 }, space, limbs: 0, weight: 0 }
-        }))
-    })
+    with_buffer(
+        shapes.iter().map(|shape| shape.digits()).sum(),
+        zeros,
+        |mut rest: &mut [Complex]| {
+            work(shapes.map(|shape| {
+                let space;
+                (space, rest) = std::mem::take(&mut rest).split_at_mut(shape.digits());
+                Spectrum {
+                    layout: Layout { backend, shape, threads: 1 },
+                    space,
+                    limbs: 0,
+                    weight: 0,
+                }
+            }))
+        },
+    )
 }
 
 /// The transform of an integer, or of a sum of at most three products of two.

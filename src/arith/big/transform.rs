@@ -26,8 +26,10 @@ impl Layout {
     /// The length of the shares into which threads cut so many vectors. Each thread takes several, so that
     /// a late one holds up no other. It is a multiple of 64 blocks, and so begins at a limb.
     pub fn share(self, length: usize) -> usize {
-        let shares = if self.threads > 1 { 4 * self.threads } else { 1 };
-        length.div_ceil(shares).next_multiple_of(64 * self.shape.block)
+        match self.threads {
+            1 => 1 << 40,
+            threads => length.div_ceil(4 * threads).next_multiple_of(64 * self.shape.block),
+        }
     }
 
     /// Does `work` on each quarter of a block, given its number.

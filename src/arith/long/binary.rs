@@ -4,7 +4,7 @@ use super::number::{LIMB_BYTES, Number};
 use super::product::{POINT_BYTES, Shape, Shop};
 use super::radix::Radix;
 use super::store::{Room, Store};
-use crate::arith::buffer::with_buffer;
+use crate::arith::buffer::{huge_zeros, with_buffer};
 use crate::arith::simd::Backend;
 use anyhow::{Context, Result};
 use malachite_nz::natural::Natural;
@@ -32,7 +32,7 @@ fn in_memory(a: &Natural, b: &Natural, threads: usize) -> Result<Natural> {
     let other = (!std::ptr::eq(a, b)).then_some(second);
     let matrix = (POINT_BYTES * shape.points()) as usize;
     let mut words = vec![0u64; (2 * LIMB_BYTES * shape.points()).div_ceil(8) as usize];
-    with_buffer(matrix << u32::from(other.is_some()), |matrices: &mut [u8]| {
+    with_buffer(matrix << u32::from(other.is_some()), huge_zeros, |matrices: &mut [u8]| {
         let mut rooms = matrices.chunks_mut(matrix).chain([cast_slice_mut(&mut words)]);
         let store = &mut |_| rooms.next().map(Store::within).context("there is no more room");
         shop.multiply_in(store, first, other, 1).map(drop)

@@ -1,6 +1,6 @@
 //! Room for long numbers: memory while the budget lasts, and then scratch files.
 
-use crate::arith::buffer::{Bytes, HUGE_PAGE, zeros};
+use crate::arith::buffer::{Bytes, HUGE_PAGE, huge_zeros};
 use crate::arith::scratch::Scratch;
 use anyhow::{Context, Result};
 use pulp::bytemuck::{Pod, cast_slice, cast_slice_mut};
@@ -52,7 +52,7 @@ impl<'a> Room<'a> {
         let lengths = (0..bytes).step_by(part_bytes as usize).map(|at| part_bytes.min(bytes - at));
         let medium = if taken.is_ok() {
             Medium::Memory(
-                lengths.map(|length| Mutex::new(zeros(length as usize) as Bytes)).collect(),
+                lengths.map(|length| Mutex::new(huge_zeros(length as usize) as Bytes)).collect(),
             )
         } else {
             let scratch = self.scratch.context("there is no room for this number")?;

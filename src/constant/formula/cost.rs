@@ -30,7 +30,7 @@ const FUNCTION_NUMBERS: f64 = 22.0;
 
 /// A number of fewer bytes lies in the heap, where freed ones leave gaps of this part of their size.
 const MAPPED_BYTES: f64 = (1 << 20) as f64;
-const HEAP_GAPS: f64 = 0.4;
+const HEAP_GAPS: f64 = 0.28;
 
 /// The time of a bit-burst for each doubling of its precision, over that of a product. 0 for other steps.
 fn function_products(kind: &Kind) -> f64 {
@@ -41,7 +41,7 @@ fn function_products(kind: &Kind) -> f64 {
     }
 }
 
-/// A series has few products at its full precision, so past a few megabytes it takes those in the way that
+/// A series has few products at its full precision, so past 2^21 bits it takes those in the way that
 /// saves memory. A function has many. Either may carry some guard bits.
 pub fn longest_factor(steps: &[Step], bits: u64) -> u64 {
     let has_function = steps.iter().any(|step| function_products(&step.kind) > 0.0);
@@ -94,10 +94,8 @@ pub(super) fn of(steps: &[Step], bits: u64) -> Cost {
         held += sizes[index] - ended.map(|own| sizes[own]).sum::<f64>();
     }
     let shorter = bits.min(2.0 * longest_factor as f64);
-    (cost.number_bytes, cost.scratch_bytes) = (
-        most * (number + HEAP_GAPS * number.min(MAPPED_BYTES)),
-        scratch_bytes(shorter, bits, longest_factor),
-    );
+    cost.number_bytes = most * (number + HEAP_GAPS * number.min(MAPPED_BYTES));
+    cost.scratch_bytes = scratch_bytes(shorter, bits, longest_factor);
     // A helper takes terms or pieces of its own, or else a share of a long product.
     let own = bits.min(FORKED_BITS);
     cost.helper_bytes = match is_short(bits) {

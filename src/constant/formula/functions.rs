@@ -237,8 +237,8 @@ fn exact_ln(balls: Balls, x: &Ball) -> Option<Ball> {
     Some(balls.add(guess, step << 1))
 }
 
-/// For a y near it, atan x is y + atan((x cos y - sin y) / (cos y + x sin y)). Both angles are less than a
-/// right angle and a hair in size, and y has no other sign than x. So they are not half a turn apart.
+/// For any y, tan(atan x - y) is (x cos y - sin y) / (cos y + x sin y). If that divisor is positive and
+/// |y| < 4, the difference is less than a right angle, and so is the arctangent of this quotient.
 fn exact_atan(balls: Balls, x: &Ball) -> Option<Ball> {
     let guess = guess(balls, x, exact_atan, |size, top| {
         libm::atan(libm::ldexp(size, top.clamp(-999, 999) as i32))

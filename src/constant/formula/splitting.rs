@@ -24,6 +24,12 @@ pub const FORKED_BITS: f64 = (1 << 22) as f64;
 /// Fewer bits are not worth a thread.
 const SMALL_BITS: f64 = (1 << 15) as f64;
 
+/// Later terms get this many bits more than they give to the sum.
+const TAPER_GUARD: f64 = 128.0;
+
+/// At this precision, asking what later terms need takes longer than it saves.
+const SHORTEST_TAPERED: u64 = 512;
+
 /// The k-th addend of a running sum, as a numerator and a denominator.
 pub type Addend<'a> = &'a (dyn Fn(u64) -> [Integer; 2] + Sync);
 
@@ -119,9 +125,15 @@ impl Terms<'_> {
     }
 
     /// The arithmetic for the terms from k on.
-    fn from<'b>(&self, balls: Balls<'b>, k: u64) -> Balls<'b> {
-        let needed = self.taper.as_ref().filter(|_| k > 1).map(|taper| taper(k - 1).max(0.0));
-        balls.with_bits(needed.map_or(balls.bits, |bits| (bits + 128.0) as u64).min(balls.bits))
+    fn for_terms_from<'b>(&self, balls: Balls<'b>, k: u64) -> Balls<'b> {
+        let needed = self
+            .taper
+            .as_ref()
+            .filter(|_| k > 1 && balls.bits > SHORTEST_TAPERED)
+            .map(|taper| taper(k - 1).max(0.0));
+        balls.with_bits(
+            needed.map_or(balls.bits, |bits| (bits + TAPER_GUARD) as u64).min(balls.bits),
+        )
     }
 
     fn split(
@@ -134,12 +146,13 @@ impl Terms<'_> {
         let count = range.end - range.start;
         let bits = count as f64 * self.bits;
         if count <= self.block {
-            balls.count(seconds(count as f64, bits, bits, self.addend.is_some()));
+            balls.count(|| seconds(count as f64, bits, bits, self.addend.is_some()));
             return self.block(balls, range, common);
         }
         let level = ((count - 1) / self.block).ilog2();
         let middle = range.start + (self.block << level);
-        let (later, after) = (self.from(balls, middle), self.from(balls, range.end));
+        let (later, after) =
+            (self.for_terms_from(balls, middle), self.for_terms_from(balls, range.end));
         let left =
             |balls: Balls, common: &Divisor| self.split(balls, range.start..middle, true, common);
         let right = |balls: Balls| {
@@ -156,8 +169,11 @@ impl Terms<'_> {
             return merge(left, right, needs_p, |a, b| balls.mul(a, b), |a, b| balls.add(a, b));
         }
         let right = right.over_exact();
-        let is_power =
-            count == self.block << (level + 1) && left.p.is_exact() && right.p.is_exact();
+        // Where every term has the same p, two exact powers that are as long differ at most in sign.
+        let is_power = count == self.block << (level + 1)
+            && left.p.is_exact()
+            && right.p.is_exact()
+            && left.p.is_positive() == right.p.is_positive();
         let p = match self.powers.get(level as usize + 1).filter(|_| is_power) {
             _ if !needs_p => Ball::default(),
             Some(power) => {
