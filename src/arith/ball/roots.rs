@@ -8,8 +8,8 @@ use malachite_base::num::arithmetic::traits::{DivRem, FloorRoot, PowerOf2, Unsig
 use malachite_base::num::logic::traits::SignificantBits;
 use malachite_nz::{integer::Integer, natural::Natural};
 
-/// An exact divisor of up to this many bits is left to long division.
-const SHORT_DIVISOR: u64 = 64 * FIRST_BITS;
+/// A divisor of up to this many bits is left to long division.
+const SHORT_DIVISOR: u64 = 1 << 12;
 
 impl Balls<'_> {
     fn halved(self) -> Self {
@@ -18,15 +18,16 @@ impl Balls<'_> {
 
     /// None if `b` comes near 0. For any q, a/b is q + (a - b q)/b.
     pub fn div(self, a: &Ball, b: &Ball) -> Option<Ball> {
-        let length = b.middle.significant_bits();
-        if b.is_exact() && (1..=SHORT_DIVISOR).contains(&length) {
+        let (length, error) = (b.middle.significant_bits(), b.relative_error()?);
+        if length <= SHORT_DIVISOR {
+            // The midpoint of b differs from any number in it by less than 2^`error` of that number.
             let a = a.clone().at(a.top() - (self.bits + length + 2) as i64);
             let is_exact = a.is_exact();
             let (middle, rest) = a.middle.div_rem(&b.middle);
             let rounding = Natural::from(if is_exact && rest == 0 { 0u32 } else { 2 });
             let radius = a.radius / b.middle.unsigned_abs_ref() + rounding;
-            let exponent = a.exponent - b.exponent;
-            return Some(Ball { middle, radius, exponent }.rounded(self.bits));
+            let quotient = Ball { middle, radius, exponent: a.exponent - b.exponent };
+            return Some(quotient.widened_in_ratio(error).rounded(self.bits));
         }
         let half = self.halved();
         let inverse = half.inverse_root(b, 1)?;

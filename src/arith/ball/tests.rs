@@ -12,7 +12,12 @@ fn at(bits: u64) -> Balls<'static> {
 
 /// A ball, and a number at its middle or at one of its ends.
 fn balls() -> impl Strategy<Value = (Ball, Rational)> {
-    (integers(12), prop_oneof![Just(0u64), 0..9u64, 0..1u64 << 48], -700..200i64, -1..=1i32)
+    (
+        prop_oneof![3 => integers(12), 1 => integers(150)],
+        prop_oneof![Just(0u64), 0..9u64, 0..1u64 << 48],
+        -700..200i64,
+        -1..=1i32,
+    )
         .prop_map(|(middle, radius, exponent, end)| {
             let inside =
                 Rational::from(&middle + Integer::from(radius) * Integer::from(end)) << exponent;
@@ -31,7 +36,7 @@ proptest! {
     #![proptest_config(seeded(1500))]
 
     #[test]
-    fn results_hold_the_true_value((a, x) in balls(), (b, y) in balls(), bits in 64..900u64, degree in 2..9u64, longest_factor in 0..600u64) {
+    fn results_hold_the_true_value((a, x) in balls(), (b, y) in balls(), bits in prop_oneof![9 => 64..900u64, 1 => 4000..9000u64], degree in 2..9u64, longest_factor in 0..600u64) {
         let balls = Balls { longest_factor, ..at(bits) };
         if let Some(quotient) = Quotient::from(a.clone()).over(balls, &b.clone().into()) {
             let more = quotient.plus(balls, &quotient.times(balls, &quotient)).widened(-300);
