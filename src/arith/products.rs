@@ -55,8 +55,9 @@ mod tests {
         #![proptest_config(seeded(200))]
 
         #[test]
-        fn the_middle_of_a_product_lacks_only_a_short_carry(a in integers(40), b in integers(40), first in 0..60usize, length in 1..9usize) {
+        fn the_middle_of_a_product_lacks_only_a_short_carry(a in integers(40), b in integers(40), first: prop::sample::Index, length in 1..9usize) {
             let (a, b) = (a.unsigned_abs_ref(), b.unsigned_abs_ref() + Natural::ONE);
+            let first = first.index(limbs(a) + limbs(&b));
             let whole = (a * &b) >> (64 * first);
             let lack = Integer::from(whole) - Integer::from(middle(a, &b, first, first + length + 2));
             prop_assert!(lack.mod_power_of_2(64 * (length as u64 + 2)) >> 64u32 <= limbs(a));
